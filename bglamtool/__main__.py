@@ -1,0 +1,3 @@
+from bglamtool.cli import main
+
+main()

@@ -1,0 +1,79 @@
+"""What the library accepts as an image or a mask."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bglamtool.errors import InputError
+
+Array = NDArray[Any]
+
+
+def as_image(image: ArrayLike, name: str = "the image") -> Array:
+    """`image` as a (row, column, channel) view: gray, gray and alpha, RGB, or RGBA."""
+    array = np.asarray(image)
+    if array.ndim == 2:
+        array = array[..., None]
+    if array.ndim != 3 or array.shape[2] > 4 or array.size == 0:
+        raise InputError(
+            f"{name} has shape {np.shape(image)}; use (rows, columns) or "
+            "(rows, columns, channels) with 1 to 4 channels"
+        )
+    if array.dtype.kind not in "buif":
+        raise InputError(f"{name} holds {array.dtype}; use integers or floats")
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        raise InputError(f"{name} holds NaN or infinity; replace those values")
+    return array
+
+
+def has_alpha(image: Array) -> bool:
+    return image.ndim == 3 and image.shape[2] in (2, 4)
+
+
+def without_alpha(image: Array) -> Array:
+    return image[..., :-1] if has_alpha(image) else image
+
+
+def as_mask(mask: ArrayLike, shape: tuple[int, ...], name: str = "the mask") -> Array:
+    """True where `mask` is set. It must have exactly `shape`."""
+    array = np.asarray(mask)
+    if array.shape != shape:
+        given, wanted = ("x".join(map(str, sides[::-1])) for sides in (array.shape, shape))
+        raise InputError(f"{name} is {given}, but its image is {wanted}; make them the same size")
+    return array.astype(bool, copy=False)
+
+
+def texture_mask(image: Array, mask: ArrayLike | None = None) -> Array | None:
+    """The pixels that count as texture: in `mask`, and not fully transparent. None means all."""
+    used = None if mask is None else as_mask(mask, image.shape[:2])
+    if has_alpha(image):
+        visible = image[..., -1] > 0
+        used = visible if used is None else used & visible
+    if used is None or used.all():
+        return None
+    if not used.any():
+        raise InputError("every pixel is masked out or transparent; leave some texture to use")
+    return used
+
+
+def check_window_fits(shape: tuple[int, ...], window: int, name: str = "the example") -> None:
+    if min(shape[:2]) < window:
+        raise InputError(
+            f"{name} is {shape[1]}x{shape[0]}, smaller than the {window}x{window} window; "
+            "use a larger image or a smaller window"
+        )
+
+
+def cast_like(values: Array, dtype: np.dtype[Any]) -> Array:
+    """Floats as `dtype`, rounded and clipped where it is not a float type."""
+    if dtype.kind == "f":
+        return values.astype(dtype)
+    if dtype.kind == "b":
+        return values >= 0.5
+    limits = np.iinfo(dtype)
+    # The nearest float to a wide type's maximum lies above it, and would wrap around.
+    top = values.dtype.type(limits.max)
+    if int(top) > limits.max:
+        top = np.nextafter(top, values.dtype.type(0))
+    return np.clip(np.rint(values), limits.min, top).astype(dtype)

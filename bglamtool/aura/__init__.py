@@ -1,0 +1,1 @@
+"""Aura matrices: offsets, partitions, counts, the distance and the model."""

@@ -1,0 +1,36 @@
+"""Sets of offsets. An offset is (rows down, columns right); in a volume, planes come first."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.arrays import Array
+from bglamtool.errors import InputError, check_integer
+from bglamtool.limits import MAX_WINDOW
+
+
+def check_window(window: int) -> int:
+    if check_integer("window", window, 3, MAX_WINDOW) % 2 == 0:
+        raise InputError(f"window is {window}; use an odd number, so that it has a centre")
+    return int(window)
+
+
+def window_offsets(window: int) -> Array:
+    """Every offset of a square window but its centre, row by row.
+
+    Offset k and offset -1 - k are opposites, so the second half holds one of each pair.
+
+    >>> window_offsets(3)[4:].tolist()
+    [[0, 1], [1, -1], [1, 0], [1, 1]]
+    """
+    radius = check_window(window) // 2
+    steps = range(-radius, radius + 1)
+    return np.array([(down, right) for down in steps for right in steps if down or right], np.int64)
+
+
+def as_offsets(offsets: ArrayLike, dimensions: int) -> Array:
+    array = np.asarray(offsets)
+    if array.ndim != 2 or array.shape[1] != dimensions or not len(array):
+        raise InputError(f"offsets have shape {array.shape}; use (count, {dimensions})")
+    if array.dtype.kind not in "iu":
+        raise InputError(f"offsets hold {array.dtype}; use whole numbers of rows and columns")
+    return array.astype(np.int64)

@@ -1,0 +1,64 @@
+"""The command line: a module a command. Each parses, calls the library, and prints."""
+
+import gc
+import os
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from bglamtool import __version__
+from bglamtool.errors import InputError
+
+COMMANDS = ("analyze", "synthesize", "evaluate")
+
+
+class _LazyGroup(click.Group):
+    """Imports only the command that is run."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(import_module(f"bglamtool.cli.{cmd_name}"), cmd_name)
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="bglamtool")
+def cli() -> None:
+    """Analyze, synthesize and evaluate textures with aura matrices."""
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Runs one command line and returns its exit status."""
+    try:
+        return cli.main(arguments, "bglamtool", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.ClickException as error:
+        return _fail(error.format_message())
+    except InputError as error:
+        return _fail(str(error))
+    except MemoryError:
+        return _fail("out of memory; use a smaller image or size")
+    except click.Abort:
+        return 130
+
+
+def _fail(message: str) -> int:
+    click.echo(f"bglamtool: error: {' '.join(message.splitlines())}", err=True)
+    return 2
+
+
+def main() -> NoReturn:
+    # The kernels have their own threads, and OpenBLAS's would spin beside them from start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage; scanning them costs a short run a tenth of its time.
+    gc.set_threshold(200_000)
+    status = run()
+    gc.freeze()
+    sys.exit(status)

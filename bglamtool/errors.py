@@ -1,0 +1,20 @@
+"""The one exception that bad input raises, and the checks that many arguments share."""
+
+from collections.abc import Collection
+from numbers import Integral
+
+
+class InputError(ValueError):
+    """A file, array or option cannot be used. The message is one line: what, why, and the mend."""
+
+
+def check_integer(name: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} is {value}; use a whole number from {low} to {high}")
+    return int(value)
+
+
+def check_choice(name: str, value: str, choices: Collection[str]) -> str:
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}; use one of {', '.join(choices)}")
+    return value

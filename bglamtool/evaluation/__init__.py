@@ -1,0 +1,1 @@
+"""Whether an output looks like its example."""

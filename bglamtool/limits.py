@@ -1,0 +1,10 @@
+"""Sizes past which input is refused before anything is allocated for it."""
+
+MAX_PIXELS = 16384 * 16384
+MAX_OUTPUT_PIXELS = 8192 * 8192
+MAX_EXAMPLE_PIXELS = 4096 * 4096
+MAX_LEVELS = 1024
+MAX_WINDOW = 63
+MAX_MATRIX_ENTRIES = 2**27
+MAX_ARCHIVE_BYTES = 2**32
+MAX_THREADS = 1024

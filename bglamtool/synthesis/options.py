@@ -1,0 +1,59 @@
+"""What every synthesis method is asked, checked once, and how it reports back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bglamtool.aura.offsets import check_window
+from bglamtool.errors import InputError, check_integer
+from bglamtool.limits import MAX_OUTPUT_PIXELS
+
+MAX_SCALES = 12
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One finished sweep over the output."""
+
+    fraction: float
+    """How much of the whole job is done, from 0 to 1. It never falls."""
+    stage: str
+    """The run of sweeps that this one belongs to, such as "sample 64x64"."""
+    distance: float
+    """What the stage lowers. Values of different stages need not be comparable."""
+
+
+ProgressCallback = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves a choice to the method."""
+
+    shape: tuple[int, int]
+    seed: int = 0
+    threads: int = 1
+    window: int | None = None
+    levels: int | None = None
+    scales: int | None = None
+    refine: bool = True
+    threshold: float | None = None
+    ica: bool = False
+    progress: ProgressCallback | None = None
+
+    def __post_init__(self) -> None:
+        rows, columns = (check_integer("size", side, 1, MAX_OUTPUT_PIXELS) for side in self.shape)
+        if rows * columns > MAX_OUTPUT_PIXELS:
+            raise InputError(
+                f"size is {columns}x{rows}; use at most {MAX_OUTPUT_PIXELS:,} pixels (8192x8192)"
+            )
+        check_integer("seed", self.seed, 0, 2**64 - 1)
+        if self.window is not None:
+            check_window(self.window)
+        if self.scales is not None:
+            check_integer("scales", self.scales, 1, MAX_SCALES)
+        if self.threshold is not None and not 0 <= self.threshold <= 2:
+            raise InputError(f"threshold is {self.threshold}; use a distance from 0 to 2")
+
+    def report(self, fraction: float, stage: str, distance: float) -> None:
+        if self.progress is not None:
+            self.progress(Progress(fraction, stage, distance))
