@@ -34,3 +34,8 @@ def as_offsets(offsets: ArrayLike, dimensions: int) -> Array:
     if array.dtype.kind not in "iu":
         raise InputError(f"offsets hold {array.dtype}; use whole numbers of rows and columns")
     return array.astype(np.int64)
+
+
+def distinct_offsets(offsets: ArrayLike, dimensions: int) -> Array:
+    """A neighbourhood is a set: an offset that is named twice is in it once."""
+    return np.array(sorted(set(map(tuple, as_offsets(offsets, dimensions).tolist()))), np.int64)
