@@ -1,0 +1,42 @@
+"""What the readers of all formats share."""
+
+import logging
+
+from bglamtool.arrays import Array
+from bglamtool.errors import InputError
+from bglamtool.limits import MAX_PIXELS
+
+ORIENTATION_TAG = 274
+
+# Without a handler, what these libraries log about odd files would go to standard error.
+for _library in ("imagecodecs", "tifffile"):
+    logging.getLogger(_library).addHandler(logging.NullHandler())
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows * columns > MAX_PIXELS:
+        raise InputError(
+            f"is {columns}x{rows}, more than {MAX_PIXELS:,} pixels; crop it or scale it down"
+        )
+
+
+def check_one_page(has_more: bool) -> None:
+    if has_more:
+        raise InputError("holds several pages or frames; save the one that you want by itself")
+
+
+def upright(pixels: Array, orientation: object) -> Array:
+    """The picture as a viewer shows it, given its EXIF or TIFF orientation."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        pixels = pixels[:, ::-1]
+    if orientation in (3, 4, 7, 8):
+        pixels = pixels[::-1]
+    return pixels
+
+
+def from_palette(indices: Array, palette: Array) -> Array:
+    """The colours of an indexed image: gray if the palette has no others."""
+    is_gray = (palette[:, :3] == palette[:, :1]).all()
+    return (palette[:, [0, *range(3, palette.shape[1])]] if is_gray else palette)[indices]

@@ -1,0 +1,71 @@
+"""Which format a file has, and what each format can hold."""
+
+import re
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from bglamtool.errors import InputError
+from bglamtool.io.files import PathLike
+
+SIGNATURE_BYTES = 16
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    signature: bytes | None
+    """A pattern for the start of a file. Without one, only the extension tells."""
+    extensions: tuple[str, ...]
+    """Those that are written."""
+    types: tuple[str, ...] | None = ("uint8",)
+    """None stands for all."""
+    channels: tuple[int, ...] = (1, 2, 3, 4)
+    longest_side: int = 2**31 - 1
+
+
+_FORMATS = (
+    Format("PNG", rb"\x89PNG", (".png",), ("uint8", "uint16")),
+    Format("TIFF", rb"II[*+]\0|MM\0[*+]", (".tif", ".tiff"), None),
+    Format("JPEG", rb"\xff\xd8\xff", (".jpg", ".jpeg"), channels=(1, 3), longest_side=65500),
+    Format("WebP", rb"RIFF....WEBP", (".webp",), longest_side=16383),
+    Format("BMP", rb"BM....\0\0\0\0", (".bmp",), channels=(1, 3)),
+    Format("GIF", rb"GIF8[79]a", ()),
+    Format("PNM", rb"P[1-6f]\s", (".pgm", ".ppm", ".pnm"), channels=(1, 3)),
+    Format("TGA", None, (".tga",), longest_side=65535),
+    Format("NPY", rb"\x93NUMPY", (".npy",), None),
+)
+_BY_EXTENSION = {extension: form for form in _FORMATS for extension in form.extensions}
+
+
+def identify(start: bytes, path: PathLike) -> Format:
+    """The format of the file that begins with `start`."""
+    if not start:
+        raise InputError("is empty; copy or export it again")
+    for form in _FORMATS:
+        if form.signature and re.match(form.signature, start, re.DOTALL):
+            return form
+    named = _BY_EXTENSION.get(PurePath(path).suffix.lower())
+    if named and not named.signature:
+        return named
+    names = ", ".join(form.name for form in _FORMATS)
+    raise InputError(f"is not an image in a known format; use one of {names}")
+
+
+def output_format(path: PathLike, dtype: DTypeLike, channels: int) -> Format:
+    """The format that the extension names, if it can hold such pixels."""
+    form = _BY_EXTENSION.get(PurePath(path).suffix.lower())
+    if form is None:
+        raise InputError(
+            f"{path}: its extension names no format that can be written; "
+            f"use one of {' '.join(_BY_EXTENSION)}"
+        )
+    stored = "uint8" if np.dtype(dtype).kind == "b" else np.dtype(dtype).name
+    if form.types and stored not in form.types:
+        better = ".png or .tif" if stored == "uint16" else ".tif or .npy"
+        raise InputError(f"{path}: {form.name} would lose the depth of {stored}; use {better}")
+    if channels not in form.channels:
+        raise InputError(f"{path}: {form.name} would lose the alpha channel; use .png or .tif")
+    return form

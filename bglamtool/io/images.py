@@ -1,0 +1,104 @@
+"""Reads and writes images and masks. A format's library is imported only when it is needed."""
+
+import io
+import warnings
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from bglamtool.arrays import Array, as_image, has_alpha
+from bglamtool.errors import InputError
+from bglamtool.imaging.tones import luminance
+from bglamtool.io import pictures
+from bglamtool.io.files import PathLike, open_input, open_output
+from bglamtool.io.formats import SIGNATURE_BYTES, Format, identify, output_format
+from bglamtool.io.npy import read_npy
+
+_PILLOW_PLUGINS = {"JPEG": "Jpeg", "WebP": "WebP", "BMP": "Bmp", "GIF": "Gif", "TGA": "Tga"}
+
+
+def read_image(path: PathLike) -> Array:
+    """The upright pixels of a file, at its depth: (rows, columns), or with 2 to 4 channels last.
+
+    The channels are gray and alpha, RGB, or RGBA. The content tells the format, not the extension.
+    """
+    with open_input(path) as opened:
+        try:
+            file = opened if opened.seekable() else io.BytesIO(opened.read())
+            form = identify(file.read(SIGNATURE_BYTES), path)
+            return _plain(as_image(_decode(file, form)))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def read_mask(path: PathLike) -> Array:
+    """True where the file is opaque if only part of it is, and otherwise where it is bright."""
+    image = as_image(read_image(path))
+    if has_alpha(image):
+        opaque = _upper_half(image[..., -1])
+        if opaque.any() and not opaque.all():
+            return opaque
+    return _upper_half(luminance(image))
+
+
+def check_writable(path: PathLike, dtype: DTypeLike, channels: int) -> None:
+    """Refuses an unknown extension, or a format that would lose depth or alpha."""
+    output_format(path, dtype, channels)
+
+
+def write_image(path: PathLike, image: ArrayLike) -> None:
+    """Writes the format that the extension names, whole or not at all."""
+    pixels = as_image(image)
+    form = output_format(path, pixels.dtype, pixels.shape[2])
+    if max(pixels.shape[:2]) > form.longest_side:
+        raise InputError(
+            f"{path}: {form.name} holds at most {form.longest_side} pixels a side; use .png or .tif"
+        )
+    pixels = _plain(pixels)
+    with open_output(path) as file:
+        if form.name == "NPY":
+            np.save(file, pixels, allow_pickle=False)
+        elif form.name == "TIFF":
+            from bglamtool.io.tiff import write_tiff
+
+            write_tiff(file, pixels)
+        else:
+            pictures.write_picture(file, pixels, form.extensions[0])
+
+
+def _decode(file: BinaryIO, form: Format) -> Array:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            if form.name == "PNG":
+                return pictures.read_png(file)
+            if form.name == "PNM":
+                return pictures.read_pnm(file)
+            if form.name == "NPY":
+                return read_npy(file)
+            if form.name == "TIFF":
+                from bglamtool.io.tiff import read_tiff
+
+                return read_tiff(file)
+            return pictures.read_picture(file, _PILLOW_PLUGINS[form.name])
+    except (InputError, ImportError, MemoryError):
+        raise
+    except Exception:
+        # On damaged data the decoders raise exceptions of every kind.
+        raise InputError(
+            f"is a truncated, damaged or unsupported {form.name} file; copy or export it again"
+        ) from None
+
+
+def _plain(image: Array) -> Array:
+    """Contiguous, in native byte order, with gray in two dimensions and booleans as 8 bits."""
+    if image.dtype.kind == "b":
+        image = image * np.uint8(255)
+    pixels = image[..., 0] if image.shape[2] == 1 else image
+    return np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("="))
+
+
+def _upper_half(values: Array) -> Array:
+    return values > max(values.max() / 2, 0)
