@@ -39,11 +39,7 @@ def count_bglams(
     wrap = check_choice("boundary", boundary, BOUNDARIES) == "wrap"
     grid = _checked_labels(labels, levels)
     steps = as_offsets(offsets, grid.ndim)
-    if len(steps) * levels**2 > MAX_MATRIX_ENTRIES:
-        raise InputError(
-            f"{len(steps)} matrices of {levels} levels are too large to hold; "
-            "use fewer levels or a smaller window"
-        )
+    check_matrices_fit(len(steps), levels)
     # One more level stands for every pixel that is outside or masked, and is dropped at the end.
     grid = grid.astype(np.uint8 if levels < 256 else np.uint16, copy=False)
     if mask is not None:
@@ -59,6 +55,14 @@ def count_bglams(
     return np.array(
         [matrices[f] if f == a else matrices[f].T for a, f in zip(asked, forward, strict=True)]
     )
+
+
+def check_matrices_fit(count: int, levels: int) -> None:
+    if count * levels**2 > MAX_MATRIX_ENTRIES:
+        raise InputError(
+            f"{count} matrices of {levels} levels are too large to hold; "
+            "use fewer levels or a smaller window"
+        )
 
 
 def _checked_labels(labels: ArrayLike, levels: int) -> Array:

@@ -8,22 +8,32 @@ from bglamtool.imaging.tones import ValueRange, value_range
 from bglamtool.limits import MAX_LEVELS
 
 
+def check_levels(levels: int) -> int:
+    return check_integer("levels", levels, 2, MAX_LEVELS)
+
+
+def check_range(span: ValueRange) -> ValueRange:
+    low, high = map(float, span)
+    if not 0 < high - low < np.inf:
+        raise InputError(f"the value range is {low} to {high}; use a finite one that runs upwards")
+    return low, high
+
+
 def quantize(gray: Array, levels: int, span: ValueRange | None = None) -> Array:
     """The level of each value: `span` is cut into `levels` equal parts.
 
-    Without a `span`, an 8-bit value v has level `v * levels // 256`; see `value_range` for the rest.
+    Without a `span`, an 8-bit value v has level `v * levels // 256`; see `value_range` for others.
 
     >>> quantize(np.array([0, 31, 32, 255], np.uint8), 8).tolist()
     [0, 0, 1, 7]
     """
-    levels = check_integer("levels", levels, 2, MAX_LEVELS)
-    low, high = span or value_range(gray)
-    if not high > low:
-        raise InputError(f"the value range is {low} to {high}; its end must lie above its start")
+    levels = check_levels(levels)
+    low, high = check_range(value_range(gray) if span is None else span)
     dtype = np.uint8 if levels <= 256 else np.uint16
     if gray.dtype == np.uint8 and (low, high) == (0, 256) and levels <= 256:
         if 256 % levels == 0:
             return gray // np.uint8(256 // levels)
         return ((gray * np.uint16(levels)) >> 8).astype(dtype)
-    scaled = (gray.astype(np.float64) - low) * levels / (high - low)
+    with np.errstate(over="ignore"):
+        scaled = (gray.astype(np.float64) - low) * levels / (high - low)
     return np.clip(scaled, 0, levels - 1).astype(dtype)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from bglamtool.arrays import Array
 from bglamtool.errors import InputError, check_integer
-from bglamtool.limits import MAX_WINDOW
+from bglamtool.limits import MAX_PIXELS, MAX_WINDOW
 
 
 def check_window(window: int) -> int:
@@ -28,11 +28,16 @@ def window_offsets(window: int) -> Array:
 
 
 def as_offsets(offsets: ArrayLike, dimensions: int) -> Array:
-    array = np.asarray(offsets)
+    try:
+        array = np.asarray(offsets)
+    except ValueError:
+        raise InputError(f"offsets differ in length; use (count, {dimensions})") from None
     if array.ndim != 2 or array.shape[1] != dimensions or not len(array):
         raise InputError(f"offsets have shape {array.shape}; use (count, {dimensions})")
     if array.dtype.kind not in "iu":
         raise InputError(f"offsets hold {array.dtype}; use whole numbers of rows and columns")
+    if max(int(array.max()), -int(array.min())) > MAX_PIXELS:
+        raise InputError(f"an offset is longer than any image; use at most {MAX_PIXELS:,} pixels")
     return array.astype(np.int64)
 
 

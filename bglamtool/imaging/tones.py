@@ -18,7 +18,7 @@ def luminance(image: Array) -> Array:
         return colour[..., 0]
     exact = colour.dtype.kind in "bu" and colour.dtype.itemsize <= 2
     wide = np.uint32 if exact else np.float64
-    total = colour[..., 0] * wide(_LUMA[0])
+    total: Array = colour[..., 0] * wide(_LUMA[0])
     total += colour[..., 1] * wide(_LUMA[1])
     total += colour[..., 2] * wide(_LUMA[2])
     if exact:
