@@ -35,12 +35,19 @@ def read_png(file: BinaryIO) -> Array:
     depth = file.read(1)[0]
     picture = _open(file, "Png")
     has_key_colour = "transparency" in picture.info and picture.mode != "P"
-    if not has_key_colour and (depth < 16 or picture.mode == "I;16"):
-        return _turned(_pixels(picture), picture)
+    if has_key_colour or (depth == 16 and picture.mode != "I;16"):
+        return _turned(_decode_with_libpng(file), picture)
+    # Where the data ends early, Pillow leaves rows blank and says nothing; libpng objects.
+    if not all(row.any() for row in np.asarray(picture)[-2:]):
+        _decode_with_libpng(file)
+    return _turned(_pixels(picture), picture)
+
+
+def _decode_with_libpng(file: BinaryIO) -> Array:
     import imagecodecs
 
     file.seek(0)
-    return _turned(imagecodecs.png_decode(file.read()), picture)
+    return imagecodecs.png_decode(file.read())
 
 
 def read_pnm(file: BinaryIO) -> Array:
