@@ -1,0 +1,52 @@
+"""An image's matrices in a few numbers: as a record for programs, and as text."""
+
+import numpy as np
+
+from bglamtool.arrays import Array
+from bglamtool.aura.matrices import AuraMatrices
+
+_CHANNEL_NAMES = {1: "gray", 2: "gray and alpha", 3: "RGB", 4: "RGBA"}
+
+
+def summary_record(
+    image: Array, matrices: AuraMatrices, statistics: dict[str, Array], boundary: str
+) -> dict[str, object]:
+    """A flat record, with each statistic's mean over the offsets that have pairs."""
+    rows, columns, channels = image.shape
+    low, high = matrices.value_range or (None, None)
+    return {
+        "width": columns,
+        "height": rows,
+        "channels": channels,
+        "dtype": image.dtype.name,
+        "levels": matrices.levels,
+        "range_low": low,
+        "range_high": high,
+        "offsets": len(matrices.offsets),
+        "boundary": boundary,
+        "pairs": int(matrices.counts.sum()),
+    } | {name: float(np.nanmean(values)) for name, values in statistics.items()}
+
+
+def summary_text(
+    image: Array, matrices: AuraMatrices, statistics: dict[str, Array], boundary: str
+) -> str:
+    def at(values: Array, value: float) -> str:
+        # Opposite offsets tie; name the one that points down or right.
+        offset = max(matrices.offsets[values == value].tolist())
+        return f"{value:>11.4f} at {tuple(offset)!s:<8}"
+
+    heading = (
+        "{width}x{height}, {kind}, {dtype}\n"
+        "  offsets {offsets}, boundary {boundary}, pairs {pairs:,}\n"
+        "  levels {levels}, over the values {range_low:g} to {range_high:g}\n"
+    )
+    record = summary_record(image, matrices, statistics, boundary)
+    lines = [
+        heading.format(kind=_CHANNEL_NAMES[image.shape[2]], **record),
+        f"  {'':<19}{'mean':>11}{'lowest':>11}{'highest':>23}",
+    ]
+    for name, values in statistics.items():
+        extremes = at(values, np.nanmin(values)) + at(values, np.nanmax(values))
+        lines.append(f"  {name:<19}{record[name]:>11.4f}{extremes}".rstrip())
+    return "\n".join(lines)
