@@ -2,31 +2,98 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import isqrt
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bglamtool.arrays import Array, as_image, check_window_fits, texture_mask
-from bglamtool.aura.counting import count_bglams
-from bglamtool.aura.levels import quantize
-from bglamtool.aura.offsets import window_offsets
+from bglamtool.aura.matrices import AuraMatrices, analyze
+from bglamtool.aura.offsets import check_window, window_offsets
 from bglamtool.errors import InputError
-from bglamtool.imaging.tones import luminance, value_range
+from bglamtool.evaluation.bands import MATRICES_SHAPE, STRENGTHS, measure_band
+from bglamtool.evaluation.gaps import GAP_SIZES, gaps_between
+from bglamtool.evaluation.planes import Planes, gray_of, planes_of, sample
+from bglamtool.evaluation.scramble import scrambled
+from bglamtool.evaluation.signature import (
+    FAINTEST_GRAY,
+    LAYERS,
+    QUANTILES,
+    TONE_AXES,
+    Signature,
+    signature_of,
+)
+from bglamtool.evaluation.spans import white_of
+from bglamtool.imaging.tones import ValueRange, value_range
+from bglamtool.limits import MAX_LEVELS, MAX_PIXELS, MAX_WINDOW
+
+_VERSION = 1
+_LARGEST = float(np.finfo(np.float64).max)
+# The shape and the least and greatest value of each stored array of floats.
+_LAYOUT: dict[str, tuple[tuple[int, ...], float, float]] = {
+    "span": ((2,), -_LARGEST, _LARGEST),
+    "white": ((), 1, 2.0**64),
+    "matrices": ((LAYERS, *MATRICES_SHAPE), 0, 1),
+    "strengths": ((LAYERS, STRENGTHS), FAINTEST_GRAY, 1e6),
+    "pixels": ((LAYERS,), 0, MAX_PIXELS),
+    "tones": ((len(TONE_AXES), QUANTILES), -1e6, 1e6),
+    "scrambled": (MATRICES_SHAPE, 0, 1),
+} | {f"spread_{name}": ((size,), 0, 1e6) for name, size in GAP_SIZES.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    span: Array
-    counts: Array
+    """An example as `evaluate` sees it. Make one with `reference_of`; its fields are internal."""
+
+    bglams: AuraMatrices
+    """Of the luminance, for the distance."""
+    span: ValueRange
+    white: float
+    """The nominal white of the example's type, to meet outputs of another."""
+    signature: Signature
+    scrambled: Array
+    """The finest matrices of the example with its phases randomized."""
+    spreads: Mapping[str, Array]
+    """For each gap, how far the example's own quarters lie from it."""
+
+    @property
+    def levels(self) -> int:
+        return self.bglams.levels
+
+    @property
+    def window(self) -> int:
+        return isqrt(len(self.bglams.offsets) + 1)
 
     def to_arrays(self) -> dict[str, Array]:
-        return {"span": self.span, "counts": self.counts}
+        return {
+            "version": np.array(_VERSION),
+            "counts": self.bglams.counts,
+            "span": np.array(self.span, np.float64),
+            "white": np.array(self.white),
+            **vars(self.signature),
+            "scrambled": self.scrambled,
+            **{f"spread_{name}": spread for name, spread in self.spreads.items()},
+        }
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Array]) -> "Reference":
-        if not {"span", "counts"} <= set(arrays):
-            raise InputError("the reference is damaged; analyze the example again")
-        return cls(arrays["span"], arrays["counts"])
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
+        """The inverse of `to_arrays`. It refuses arrays that `reference_of` cannot have made."""
+        version = int(_checked(arrays, "version", "iu", (), 1, np.inf))
+        if version > _VERSION:
+            raise InputError(f"the reference has the newer version {version}; upgrade bglamtool")
+        floats = {name: _checked(arrays, name, "f", *rules) for name, rules in _LAYOUT.items()}
+        low, high = floats["span"].tolist()
+        if not 0 < high - low <= _LARGEST:
+            raise _damaged("span")
+        return cls(
+            _stored_bglams(arrays, (low, high)),
+            (low, high),
+            float(floats["white"]),
+            Signature(floats["matrices"], floats["strengths"], floats["pixels"], floats["tones"]),
+            floats["scrambled"],
+            {name: floats[f"spread_{name}"] for name in GAP_SIZES},
+        )
 
 
 def reference_of(
@@ -37,11 +104,61 @@ def reference_of(
     window: int = 5,
     threads: int | None = None,
 ) -> Reference:
+    """Measures an example once, for any number of outputs. The options are those of `evaluate`."""
     image = as_image(example, "the example")
-    offsets = window_offsets(window)
-    check_window_fits(image.shape, window)
-    gray = luminance(image)
-    span = value_range(gray)
-    used = texture_mask(image, mask)
-    counts = count_bglams(quantize(gray, levels, span), offsets, levels, mask=used, threads=threads)
-    return Reference(np.array(span), counts)
+    check_window_fits(image.shape, check_window(window))
+    used, gray = texture_mask(image, mask), gray_of(image)
+    span = value_range(gray if used is None else gray[used])
+    bglams = analyze(
+        gray, levels=levels, window=window, mask=used, value_range=span, threads=threads
+    )
+    planes = planes_of(image, gray, used, span)
+    signature = signature_of(planes)
+    shapeless, _, _ = measure_band(scrambled(*sample(planes.gray)), 1, FAINTEST_GRAY)
+    spreads = _spreads(planes, signature, shapeless)
+    return Reference(bglams, span, white_of(image.dtype), signature, shapeless, spreads)
+
+
+def _spreads(planes: Planes, whole: Signature, shapeless: Array) -> dict[str, Array]:
+    """The root mean square gaps of the quarters. Under a mask, a small quarter counts for less."""
+    quarters = [signature_of(quarter) for quarter in planes.quarters()]
+    gaps = [gaps_between(whole, quarter, shapeless) for quarter in quarters]
+    sizes = np.array([quarter.pixels[:1] for quarter in quarters])
+    spreads = {}
+    for name in GAP_SIZES:
+        rows = np.array([gap[name] for gap in gaps])
+        weights = sizes * ~np.isnan(rows)
+        squares = np.nansum(weights * rows**2, axis=0)
+        spreads[name] = np.sqrt(squares / np.maximum(weights.sum(axis=0), 1))
+    return spreads
+
+
+def _stored_bglams(arrays: Mapping[str, Array], span: ValueRange) -> AuraMatrices:
+    shape = np.shape(arrays.get("counts", ()))
+    if len(shape) != 3:
+        raise _damaged("counts")
+    window, levels = isqrt(shape[0] + 1), shape[1]
+    if window not in range(3, MAX_WINDOW + 1, 2) or not 2 <= levels <= MAX_LEVELS:
+        raise _damaged("counts")
+    counts = _checked(arrays, "counts", "iu", (window**2 - 1, levels, levels), 0, MAX_PIXELS)
+    return AuraMatrices(window_offsets(window), counts.astype(np.int64), span)
+
+
+def _checked(
+    arrays: Mapping[str, Array],
+    name: str,
+    kinds: str,
+    shape: tuple[int, ...],
+    low: float,
+    high: float,
+) -> Array:
+    array = np.asarray(arrays.get(name))
+    if array.dtype.kind not in kinds or array.shape != shape:
+        raise _damaged(name)
+    if not low <= float(array.min()) <= float(array.max()) <= high:
+        raise _damaged(name)
+    return array
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(f"the reference's {name!r} is missing or damaged; analyze the example again")

@@ -1,34 +1,38 @@
 """Judges an output against its example."""
 
 from dataclasses import dataclass
-from math import isqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bglamtool.arrays import as_image, check_window_fits, texture_mask
+from bglamtool.aura.distance import bglam_distance
+from bglamtool.aura.matrices import analyze
+from bglamtool.errors import InputError
+from bglamtool.evaluation.gaps import gaps_between
+from bglamtool.evaluation.planes import gray_of, planes_of
+from bglamtool.evaluation.reasons import SUCCESS, failure_reason
 from bglamtool.evaluation.reference import Reference, reference_of
+from bglamtool.evaluation.signature import Signature, signature_of
+from bglamtool.evaluation.spans import matching_span
+from bglamtool.evaluation.tolerances import tolerances
+
+# The score is this norm of the gaps: close to the worst, but several near their limits add up.
+_NORM = 4
 
 
 @dataclass(frozen=True)
 class Evaluation:
     distance: float
+    """The BGLAM distance of the luminances (Qin, equation 3.13), from 0 to 2."""
     band: str
+    """The thesis's reading of `distance`: "similar", "probably similar", "probably dissimilar" or
+    "dissimilar". It passes many shuffled images; rely on `verdict`."""
     score: float
+    """0 for the example itself, and at most 1 for a success."""
     verdict: str
+    """Either "success" or "failure"."""
     reason: str
-
-
-def compare(reference: Reference, output: ArrayLike, *, threads: int | None = None) -> Evaluation:
-    offsets, levels, _ = reference.counts.shape
-    other = reference_of(output, levels=levels, window=isqrt(offsets + 1), threads=threads)
-    first, second = (
-        counts / np.maximum(counts.sum(axis=(1, 2), keepdims=True), 1)
-        for counts in (reference.counts, other.counts)
-    )
-    distance = float(np.abs(first - second).sum() / offsets)
-    if distance <= 0.5:
-        return Evaluation(distance, "similar", 2 * distance, "success", "the gray levels agree")
-    return Evaluation(distance, "dissimilar", 2 * distance, "failure", "the gray levels differ")
 
 
 def evaluate(
@@ -40,6 +44,60 @@ def evaluate(
     window: int = 5,
     threads: int | None = None,
 ) -> Evaluation:
+    """Whether `output` looks like the texture of `example`. They may differ in size and type.
+
+    `mask` selects the example's pixels, and fully transparent pixels of either do not count.
+    `levels` and `window` apply to the distance only. A `Reference` brings its own of all three.
+
+    >>> stripes = np.tile(np.array([0, 0, 0, 0, 0, 255, 255, 255], np.uint8), (64, 8))
+    >>> evaluate(stripes, np.tile(stripes, (2, 2))).verdict, evaluate(stripes, stripes.T).verdict
+    ('success', 'failure')
+    """
     if not isinstance(example, Reference):
         example = reference_of(example, mask=mask, levels=levels, window=window, threads=threads)
+    elif mask is not None:
+        raise InputError("a mask cannot be applied to a reference; give it to reference_of")
     return compare(example, output, threads=threads)
+
+
+def compare(reference: Reference, output: ArrayLike, *, threads: int | None = None) -> Evaluation:
+    """`evaluate` for an example that has been measured already."""
+    image = as_image(output, "the output")
+    check_window_fits(image.shape, reference.window, "the output")
+    used, gray = texture_mask(image), gray_of(image)
+    visible = gray.ravel() if used is None else gray[used]
+    span = matching_span(visible, reference.span, reference.white, reference.signature.tones[0])
+    bglams = analyze(
+        gray,
+        levels=reference.levels,
+        window=reference.window,
+        mask=used,
+        value_range=span,
+        threads=threads,
+    )
+    distance = bglam_distance(reference.bglams, bglams)
+    score, reason = score_of(reference, signature_of(planes_of(image, gray, used, span)))
+    verdict = "success" if score <= 1 else "failure"
+    return Evaluation(distance, band_of(distance), score, verdict, reason)
+
+
+def score_of(reference: Reference, output: Signature) -> tuple[float, str]:
+    """The score and its reason. `output` may pool several images, such as slices of a volume."""
+    gaps = gaps_between(reference.signature, output, reference.scrambled)
+    # Moving away from the scrambled example is no loss of shapes.
+    gaps["shapes"] = np.maximum(gaps["shapes"], 0)
+    limits = tolerances(reference, output)
+    shares = {name: np.nan_to_num(np.abs(gap)) / limits[name] for name, gap in gaps.items()}
+    score = float(sum(share.max() ** _NORM for share in shares.values()) ** (1 / _NORM))
+    if score <= 1:
+        return score, SUCCESS
+    return score, failure_reason(gaps, shares, reference.signature, output)
+
+
+def band_of(distance: float) -> str:
+    """The bands of section 4.4.4 of the thesis."""
+    if distance < 0.1:
+        return "similar"
+    if distance < 0.5:
+        return "probably similar"
+    return "probably dissimilar" if distance <= 1 else "dissimilar"

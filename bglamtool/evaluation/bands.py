@@ -1,0 +1,64 @@
+"""Aura matrices of one scale, on partitions that ignore brightness and contrast.
+
+Planes are float32 (plane, row, column) stacks whose counts are pooled. NaN marks a missing pixel.
+"""
+
+import numpy as np
+
+from bglamtool._kernels import bands as kernel
+from bglamtool._kernels.counting import count_pairs
+from bglamtool.arrays import Array
+
+LEVELS = 9
+OFFSETS = np.array([(0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0), (2, 2), (2, -2)])
+MATRICES_SHAPE = (2, len(OFFSETS), LEVELS, LEVELS)
+STRENGTHS = 5
+
+# In units of the planes' own mean |band| and mean |slope|. No edge is at 0, where flat areas lie.
+BAND_EDGES = np.array([-2.2, -1.2, -0.6, -0.2, 0.2, 0.6, 1.2, 2.2])
+SLOPE_EDGE = 0.6
+
+
+def smooth(planes: Array, step: int) -> Array:
+    """The 3x3 binomial mean of pixels `step` apart, wherever all nine are inside."""
+    count, rows, columns = planes.shape
+    smoothed = np.empty((count, max(rows - 2 * step, 0), max(columns - 2 * step, 0)), np.float32)
+    if smoothed.size:
+        kernel.smooth(np.ascontiguousarray(planes), step, smoothed)
+    return smoothed
+
+
+def measure_band(planes: Array, step: int, faintest: float) -> tuple[Array, Array, float]:
+    """The normalized matrices, the strengths, and the number of pixels that they rest on.
+
+    `matrices[0]` partitions the band, a pixel less the mean around it, and `matrices[1]` the slope.
+    The strengths are the mean |band|, then the mean |slope| across, down and along both diagonals.
+    `faintest` is added to each, so that rounding noise on a flat image is not taken for texture.
+    """
+    planes = np.ascontiguousarray(planes)
+    smoothed = smooth(planes, step)
+    sums = np.zeros(1 + STRENGTHS)
+    if smoothed.size:
+        kernel.add_strengths(planes, smoothed, step, sums)
+    pixels = float(sums[0])
+    strengths = sums[1:] / max(pixels, 1) + faintest
+    if not pixels:
+        return np.zeros(MATRICES_SHAPE, np.float32), strengths, pixels
+
+    # A margin below and to the right holds the missing level; a row's also serves the next's left.
+    count, rows, columns = smoothed.shape
+    height, width = rows + 2 * step, columns + 2 * step
+    labels = np.full((2, count, height, width), LEVELS, np.uint8)
+    band_edges = (BAND_EDGES * strengths[0]).astype(np.float32)
+    slope_edge = SLOPE_EDGE * (strengths[1] + strengths[2]) / 2
+    kernel.label(planes, smoothed, step, band_edges, slope_edge, labels)
+
+    row_starts = (np.arange(count)[:, None] * height + np.arange(rows)).ravel() * width
+    jumps = OFFSETS @ (width * step, step)
+    counts = np.zeros((2, len(OFFSETS), LEVELS + 1, LEVELS + 1), np.int64)
+    together = 2 if smoothed.size > 4096 else 1
+    for partition, out in zip(labels, counts, strict=True):
+        count_pairs(partition.ravel(), row_starts, columns, jumps, together, out)
+    counts = counts[..., :LEVELS, :LEVELS]
+    matrices = counts / np.maximum(counts.sum(axis=(2, 3), keepdims=True), 1)
+    return matrices.astype(np.float32), strengths, pixels

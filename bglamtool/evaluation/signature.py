@@ -1,0 +1,79 @@
+"""The statistics by which two textures are compared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bglamtool.arrays import Array
+from bglamtool.evaluation.bands import measure_band, smooth
+from bglamtool.evaluation.planes import Planes, sample, scaled, spread
+
+SCALES = 6
+"""The first layers of a signature are luminance at steps of 1, 2, 4, ... pixels."""
+LAYERS = SCALES + 2
+"""The last two are the red-green and yellow-blue differences, at a step of 2 pixels."""
+QUANTILES = 32
+
+FAINTEST_GRAY = 0.1 / 256
+_FAINTEST_COLOUR = 1 / 256
+_MOST_TONE_PIXELS = 2**13
+# Each row weighs (luminance, red-green, yellow-blue).
+_DIAGONAL = 0.5**0.5
+TONE_AXES = np.array(
+    [
+        (1, 0, 0),
+        (0, 1, 0),
+        (0, 0, 1),
+        (0, _DIAGONAL, _DIAGONAL),
+        (0, _DIAGONAL, -_DIAGONAL),
+    ],
+    np.float32,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Signature:
+    matrices: Array
+    """(layer, partition, offset, level, level). A matrix sums to 1, or to 0 if it has no pair."""
+    strengths: Array
+    """(layer, strength): the units of the partitions' edges; see `measure_band`."""
+    pixels: Array
+    """How many pixels each layer rests on. It is 0 for scales that do not fit into the image."""
+    tones: Array
+    """(axis, quantile): the middles of equally large classes of pixels along `TONE_AXES`."""
+
+
+def signature_of(planes: Planes) -> Signature:
+    gray, colour = sample(planes.gray, planes.colour)
+    layers = [measure_band(gray, 1, FAINTEST_GRAY)]
+    # Coarser scales keep two pixels a step: with one, a shifted crop of a weave would alias.
+    level = smooth(planes.gray, 1)
+    for _ in range(1, SCALES):
+        layers.append(measure_band(*sample(level), 2, FAINTEST_GRAY))
+        level = smooth(level, 2)[:, ::2, ::2]
+    opponents = _opponents(scaled(colour, planes.span), gray)
+    layers += [
+        measure_band(smooth(plane, 1)[:, ::2, ::2], 1, _FAINTEST_COLOUR) for plane in opponents
+    ]
+    matrices, strengths, pixels = map(np.array, zip(*layers, strict=True))
+    return Signature(matrices, strengths, pixels, _tones([gray, *opponents]))
+
+
+def _opponents(colour: Array, gray: Array) -> list[Array]:
+    zero_or_missing = gray * 0
+    if colour.shape[-1] == 1:
+        return [zero_or_missing, zero_or_missing]
+    red, green, blue = np.moveaxis(colour, -1, 0)
+    return [
+        (red - green) * 0.5**0.5 + zero_or_missing,
+        (red + green - 2 * blue) * 6**-0.5 + zero_or_missing,
+    ]
+
+
+def _tones(channels: list[Array]) -> Array:
+    known = np.flatnonzero(~np.isnan(channels[0]))
+    known = known[spread(_MOST_TONE_PIXELS, len(known))]
+    values = np.einsum("ac,cp->ap", TONE_AXES, [channel.ravel()[known] for channel in channels])
+    values.sort()
+    middles = (2 * np.arange(QUANTILES) + 1) * len(known) // (2 * QUANTILES)
+    return values[:, middles].astype(np.float64)

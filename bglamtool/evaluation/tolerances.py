@@ -1,0 +1,69 @@
+"""How large each gap may be. These constants are the calibration of the score."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bglamtool.arrays import Array
+from bglamtool.evaluation.gaps import matrix_distances
+from bglamtool.evaluation.reference import Reference
+from bglamtool.evaluation.signature import SCALES, Signature
+
+
+class _Weights(NamedTuple):
+    """A tolerance is the root of the summed squares of four allowances."""
+
+    parts: float
+    """Times the gap between the example and its own quarters."""
+    chance: float
+    """Times the sampling error, 1 / sqrt(pixels), of both images."""
+    yardstick: float
+    """Times a measure of how much there is to lose; see `_yardsticks`."""
+    floor: float
+
+
+_WEIGHTS = {
+    "pattern": _Weights(1.0, 6.0, 0.15, 0.3),
+    "colour_pattern": _Weights(1.25, 6.0, 0.0, 0.25),
+    "contrast": _Weights(3.3, 7.5, 0.0, 0.33),
+    "sharpness": _Weights(2.6, 5.5, 0.0, 0.2),
+    "direction": _Weights(5.0, 10.0, 0.0, 0.16),
+    "shapes": _Weights(0.7, 3.0, 0.45, 0.008),
+    "brightness": _Weights(1.5, 0.0, 0.9, 0.06),
+    "colours": _Weights(2.2, 0.0, 0.3, 0.01),
+}
+
+
+def tolerances(reference: Reference, output: Signature) -> dict[str, Array]:
+    """A positive limit for each entry of each gap."""
+    ours, theirs = np.maximum(reference.signature.pixels, 1), np.maximum(output.pixels, 1)
+    errors = np.sqrt(1 / ours + 1 / theirs)
+    # These layers hold four pixels for each independent one.
+    errors[1:SCALES] *= 2
+    chances = {"colour_pattern": errors[SCALES:], "sharpness": errors[1:]}
+    # A small output may show just one part of the texture; a large one should show them all.
+    partiality = np.sqrt((1 + ours[0] / theirs[0]) / 2)
+    yardsticks = _yardsticks(reference)
+    limits = {}
+    for name, weights in _WEIGHTS.items():
+        spread = reference.spreads[name]
+        limits[name] = np.sqrt(
+            np.square(weights.parts * partiality * spread)
+            + np.square(weights.chance * chances.get(name, errors)[: len(spread)])
+            + np.square(weights.yardstick * yardsticks.get(name, 0))
+            + weights.floor**2
+        )
+    return limits
+
+
+def _yardsticks(reference: Reference) -> dict[str, Array]:
+    matrices, tones = reference.signature.matrices[:SCALES], reference.signature.tones
+    # Shuffling the labels leaves each matrix the product of its margins.
+    shuffled = matrices.sum(axis=-1, keepdims=True) * matrices.sum(axis=-2, keepdims=True)
+    saturation = np.sqrt(np.square(tones[1:3]).mean(axis=1).sum())
+    return {
+        "pattern": matrix_distances(matrices, shuffled),
+        "shapes": matrix_distances(matrices[0], reference.scrambled),
+        "brightness": tones[0].std(),
+        "colours": np.hypot(tones[1:].std(axis=1), saturation),
+    }
