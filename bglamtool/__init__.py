@@ -1,3 +1,76 @@
-"""Analyze, synthesize and evaluate textures with Basic Gray Level Aura Matrices."""
+"""Analyze, synthesize and evaluate textures with Basic Gray Level Aura Matrices.
+
+Names are imported when first used, so that the command line starts without NumPy or Matplotlib.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from bglamtool.aura.counting import count_bglams as count_bglams
+    from bglamtool.aura.distance import (
+        bglam_distance as bglam_distance,
+        distance as distance,
+        sglam_distance as sglam_distance,
+    )
+    from bglamtool.aura.haralick import haralick as haralick
+    from bglamtool.aura.matrices import AuraMatrices as AuraMatrices, analyze as analyze
+    from bglamtool.aura.model import Model as Model
+    from bglamtool.aura.model_file import load_model as load_model, save_model as save_model
+    from bglamtool.aura.offsets import window_offsets as window_offsets
+    from bglamtool.aura.sets import aura_measure as aura_measure, aura_set as aura_set
+    from bglamtool.errors import InputError as InputError
+    from bglamtool.evaluation.reference import Reference as Reference, reference_of as reference_of
+    from bglamtool.evaluation.verdict import Evaluation as Evaluation, evaluate as evaluate
+    from bglamtool.io.images import (
+        read_image as read_image,
+        read_mask as read_mask,
+        write_image as write_image,
+    )
+    from bglamtool.models import build_model as build_model
+    from bglamtool.reporting.matrix_plot import plot_matrices as plot_matrices
+    from bglamtool.synthesis.methods import synthesize as synthesize
+    from bglamtool.synthesis.options import Progress as Progress
+
+_MODULES = {
+    "count_bglams": "aura.counting",
+    "bglam_distance": "aura.distance",
+    "distance": "aura.distance",
+    "sglam_distance": "aura.distance",
+    "haralick": "aura.haralick",
+    "AuraMatrices": "aura.matrices",
+    "analyze": "aura.matrices",
+    "Model": "aura.model",
+    "load_model": "aura.model_file",
+    "save_model": "aura.model_file",
+    "window_offsets": "aura.offsets",
+    "aura_measure": "aura.sets",
+    "aura_set": "aura.sets",
+    "InputError": "errors",
+    "Reference": "evaluation.reference",
+    "reference_of": "evaluation.reference",
+    "Evaluation": "evaluation.verdict",
+    "evaluate": "evaluation.verdict",
+    "read_image": "io.images",
+    "read_mask": "io.images",
+    "write_image": "io.images",
+    "build_model": "models",
+    "plot_matrices": "reporting.matrix_plot",
+    "synthesize": "synthesis.methods",
+    "Progress": "synthesis.options",
+}
+__all__ = [*_MODULES]
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *_MODULES])
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'bglamtool' has no attribute {name!r}")
+        return getattr(import_module(f"bglamtool.{_MODULES[name]}"), name)

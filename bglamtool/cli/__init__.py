@@ -9,6 +9,7 @@ from typing import NoReturn
 import click
 
 from bglamtool import __version__
+from bglamtool.cli.common import print_error
 from bglamtool.errors import InputError
 
 COMMANDS = ("analyze", "synthesize", "evaluate")
@@ -50,7 +51,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def _fail(message: str) -> int:
-    click.echo(f"bglamtool: error: {' '.join(message.splitlines())}", err=True)
+    print_error(message)
     return 2
 
 

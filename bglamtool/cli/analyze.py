@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bglamtool.cli.common import Printer, blaming, json_option, quiet_option, threads_option
+from bglamtool.cli.common import (
+    Printer,
+    blaming,
+    json_option,
+    print_error,
+    quiet_option,
+    threads_option,
+)
 from bglamtool.errors import InputError
 
 if TYPE_CHECKING:
@@ -115,7 +122,7 @@ def analyze(
         except InputError as error:
             if len(images) == 1:
                 raise
-            click.echo(f"bglamtool: error: {error}", err=True)
+            print_error(error)
             continue
         name = click.format_filename(path)
         if output is not None:
@@ -185,9 +192,9 @@ def _save_model(
     window: int | None,
     threads: int | None,
 ) -> None:
-    from bglamtool.aura.model import build_model
-    from bglamtool.synthesis.stored import save_model
+    from bglamtool.aura.model_file import save_model
+    from bglamtool.models import build_model
 
     with blaming(source):
         model = build_model(image, mask=mask, window=window, threads=threads)
-    save_model(path, model, example=image, mask=mask)
+    save_model(path, model)

@@ -39,6 +39,10 @@ class Printer:
             click.echo(f"bglamtool: warning: {text}", err=True)
 
 
+def print_error(error: object) -> None:
+    click.echo(f"bglamtool: error: {' '.join(str(error).splitlines())}", err=True)
+
+
 @contextmanager
 def blaming(path: object) -> Iterator[None]:
     """Names the file in errors of the library, which sees only arrays."""

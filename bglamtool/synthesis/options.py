@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 from bglamtool.aura.offsets import check_window
 from bglamtool.errors import InputError, check_integer
-from bglamtool.limits import MAX_OUTPUT_PIXELS
-
-MAX_SCALES = 12
+from bglamtool.limits import MAX_OUTPUT_PIXELS, MAX_SCALES
 
 
 @dataclass(frozen=True)

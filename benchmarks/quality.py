@@ -1,0 +1,39 @@
+"""Scores the default synthesis with the judge, and writes the pictures to look at."""
+
+from pathlib import Path
+
+import click
+import numpy as np
+
+import bglamtool
+from benchmarks import judge
+
+ROOT = Path(__file__).parent.parent
+FIGURES = ("style", "seams", "copied", "wrap")
+
+
+@click.command()
+@click.option("--data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--set", "name", default="examples", help="The folder of DATA to take.")
+@click.option("--seeds", default=1, help="Outputs of each example.")
+@click.option("--refine/--no-refine", default=True)
+def main(data: Path | None, name: str, seeds: int, refine: bool) -> None:
+    """Synthesizes each example at twice its size."""
+    folder = data / name if data else ROOT / "sample_textures"
+    pictures = ROOT / "out" / "quality" / folder.name
+    pictures.mkdir(parents=True, exist_ok=True)
+    print(f"{'':12}", *(f"{figure:>7}" for figure in FIGURES))
+    rows = []
+    for path in sorted(folder.glob("*.png")):
+        example = bglamtool.read_image(path)
+        outputs = [bglamtool.synthesize(example, seed=seed, refine=refine) for seed in range(seeds)]
+        bglamtool.write_image(pictures / path.name, outputs[0])
+        scores = judge.score(example, outputs)
+        rows.append([scores[figure] for figure in FIGURES])
+        print(f"{path.stem:12}", *(f"{value:7.3f}" for value in rows[-1]), flush=True)
+    print(f"{'mean':12}", *(f"{value:7.3f}" for value in np.mean(rows, axis=0)))
+    print(f"The pictures are in {pictures}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,136 @@
+"""The `.bglam` file. docs/formats.md describes it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bglamtool.arrays import Array
+from bglamtool.aura.model import Model, Scale
+from bglamtool.aura.offsets import window_offsets
+from bglamtool.aura.sparse import CHILD_OFFSETS, SparseMatrices
+from bglamtool.io.archive import damaged, read_archive, write_archive
+from bglamtool.io.files import PathLike
+from bglamtool.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES, MAX_SCALES
+
+KIND, VERSION = "synthesis model", 1
+_REFERENCE = "reference/"
+
+
+def save_model(path: PathLike, model: Model) -> None:
+    """Writes a `.bglam` file, whole or not at all."""
+    arrays = {"palette": model.palette}
+    for number, scale in enumerate(model.scales):
+        arrays[f"{number}/colours"], arrays[f"{number}/sizes"] = scale.colours, scale.sizes
+        arrays |= _matrix_arrays(f"{number}/neighbours", _forward_half(scale.neighbours))
+        if scale.from_parents is not None:
+            arrays |= _matrix_arrays(f"{number}/from_parents", scale.from_parents)
+    arrays |= {_REFERENCE + name: array for name, array in model.reference.items()}
+    windows = [2 * int(scale.neighbours.offsets.max()) + 1 for scale in model.scales]
+    fields = {"example_shape": model.example_shape, "windows": windows}
+    write_archive(path, KIND, VERSION, fields, arrays)
+
+
+def load_model(path: PathLike) -> Model:
+    """Reads a `.bglam` file of this or any earlier release."""
+    manifest, arrays = read_archive(path, KIND, VERSION)
+    try:
+        return _model_of(manifest, arrays)
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise damaged(path, KIND, error) from None
+
+
+def _matrix_arrays(name: str, matrices: SparseMatrices) -> dict[str, Array]:
+    def narrowed(values: Array) -> Array:
+        narrow = values.astype(np.min_scalar_type(int(values.max(initial=0))))
+        return narrow if np.array_equal(narrow, values) else values
+
+    return {
+        f"{name}/lengths": narrowed(np.diff(matrices.starts)).reshape(-1, len(matrices.offsets)),
+        f"{name}/columns": narrowed(matrices.columns),
+        f"{name}/counts": narrowed(matrices.counts),
+    }
+
+
+def _forward_half(matrices: SparseMatrices) -> SparseMatrices:
+    """The matrices of the other half of the window are the transposes of these."""
+    half = len(matrices.offsets) // 2
+    rows, links, columns, counts = matrices.entries()
+    kept = links >= half
+    entries = rows[kept], links[kept] - half, columns[kept], counts[kept]
+    labels = len(matrices.starts) // len(matrices.offsets)
+    return SparseMatrices.from_entries(matrices.offsets[half:], labels, entries)
+
+
+def _with_transposes(forward: SparseMatrices, offsets: Array, labels: int) -> SparseMatrices:
+    half = len(forward.offsets)
+    rows, links, columns, counts = forward.entries()
+    entries = (
+        np.concatenate([rows, columns]),
+        np.concatenate([half + links, half - 1 - links]),
+        np.concatenate([columns, rows]),
+        np.concatenate([counts, counts]),
+    )
+    return SparseMatrices.from_entries(offsets, labels, entries)
+
+
+# The kernels trust a model, so all that they index with is checked here.
+
+
+def _require(condition: object, what: str) -> None:
+    if not condition:
+        raise ValueError(f"bad {what}")
+
+
+def _model_of(manifest: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
+    shape, windows = tuple(manifest["example_shape"]), manifest["windows"]
+    _require(len(shape) in (2, 3) and all(type(n) is int and n > 0 for n in shape), "example shape")
+    _require(shape[0] * shape[1] <= MAX_EXAMPLE_PIXELS, "example shape")
+    _require(1 <= len(windows) <= MAX_SCALES, "number of scales")
+    scales = tuple(_scale_of(arrays, number, windows) for number in range(len(windows)))
+    palette, channels = arrays["palette"], (*shape, 1)[2]
+    _require(palette.shape == (len(scales[0].sizes), channels) and channels <= 4, "palette")
+    _require(palette.dtype.kind in "buif" and np.isfinite(palette).all(), "palette")
+    reference = {
+        name.removeprefix(_REFERENCE): array
+        for name, array in arrays.items()
+        if name.startswith(_REFERENCE)
+    }
+    return Model(shape, palette, scales, reference)
+
+
+def _scale_of(arrays: Mapping[str, Array], number: int, windows: list[int]) -> Scale:
+    sizes, colours = _amounts(arrays, f"{number}/sizes"), arrays[f"{number}/colours"]
+    labels, offsets = len(sizes), window_offsets(windows[number])
+    _require(0 < labels * len(offsets) <= MAX_MATRIX_ENTRIES, "number of labels")
+    _require(colours.dtype == np.float32 and colours.ndim == 2, "colours")
+    _require(len(colours) == labels and 1 <= colours.shape[1] <= 4, "colours")
+    _require((np.abs(colours) <= 2).all(), "colours")
+    half = offsets[len(offsets) // 2 :]
+    forward = _matrices_of(arrays, f"{number}/neighbours", half, labels, labels)
+    from_parents = None
+    if number + 1 < len(windows):
+        parents = len(arrays[f"{number + 1}/sizes"])
+        name = f"{number}/from_parents"
+        from_parents = _matrices_of(arrays, name, CHILD_OFFSETS, parents, labels)
+    return Scale(colours, sizes, _with_transposes(forward, offsets, labels), from_parents)
+
+
+def _matrices_of(
+    arrays: Mapping[str, Array], name: str, offsets: Array, rows: int, labels: int
+) -> SparseMatrices:
+    lengths, columns = arrays[f"{name}/lengths"], arrays[f"{name}/columns"]
+    counts = _amounts(arrays, f"{name}/counts")
+    _require(lengths.dtype.kind == columns.dtype.kind == "u", name)
+    _require(lengths.shape == (rows, len(offsets)) and lengths.max() <= labels, name)
+    _require(columns.shape == counts.shape == (lengths.sum(),), name)
+    _require(len(columns) <= MAX_MATRIX_ENTRIES and columns.max(initial=0) < labels, name)
+    starts = np.append(0, lengths.cumsum(dtype=np.int64)).astype(np.int32)
+    return SparseMatrices(offsets, starts, columns.astype(np.int32), counts)
+
+
+def _amounts(arrays: Mapping[str, Array], name: str) -> Array:
+    values = arrays[name]
+    _require(values.ndim == 1 and values.dtype.kind in "uf", name)
+    _require(((values >= 1e-12) & (values <= 1e12)).all(), name)
+    return values.astype(np.float32)

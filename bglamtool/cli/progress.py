@@ -1,0 +1,25 @@
+"""The progress bar."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_STEPS = 1000
+
+
+@contextmanager
+def progress_bar(quiet: bool) -> Iterator[Callable[[float, str], None]]:
+    """A function of the fraction done and a label. It draws only on a terminal."""
+    if quiet or not sys.stderr.isatty():
+        yield lambda fraction, label: None
+        return
+    from tqdm import tqdm
+
+    layout = "{percentage:3.0f}%|{bar}| {elapsed} {desc:<18}"
+    with tqdm(total=_STEPS, leave=False, bar_format=layout, miniters=0) as bar:
+
+        def show(fraction: float, label: str) -> None:
+            bar.set_description_str(label, refresh=False)
+            bar.update(round(fraction * _STEPS) - bar.n)
+
+        yield show
