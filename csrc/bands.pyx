@@ -12,26 +12,35 @@ cdef enum:
     LANES = 256
 
 
-def smooth(const float[:, :, ::1] planes, Py_ssize_t step, float[:, :, ::1] out):
-    """The 3x3 binomial mean of pixels `step` apart. `out` is smaller by `step` on every side."""
-    cdef Py_ssize_t plane, row, x, width = out.shape[2], far = 2 * step
-    cdef const float* above
-    cdef const float* level
-    cdef const float* below
+cdef inline float binomial(const float* centre, Py_ssize_t step, Py_ssize_t jump) noexcept nogil:
+    cdef float sides = (centre[-step] + centre[step]) + (centre[-jump] + centre[jump])
+    cdef float corners = (centre[-jump - step] + centre[-jump + step]) + (
+        centre[jump - step] + centre[jump + step]
+    )
+    return <float> 0.0625 * corners + <float> 0.125 * sides + <float> 0.25 * centre[0]
+
+
+def smooth(const float[:, :, ::1] planes, Py_ssize_t step, bint halve, float[:, :, ::1] out):
+    """Fills `out` with 3x3 binomial means of pixels `step` apart, from (step, step) onwards."""
+    cdef Py_ssize_t plane, row, x, width = out.shape[2], jump = step * planes.shape[2]
+    cdef const float* centre
     cdef float* mean
     with nogil:
         for plane in range(out.shape[0]):
             for row in range(out.shape[1]):
-                above = &planes[plane, row, 0]
-                level = &planes[plane, row + step, 0]
-                below = &planes[plane, row + far, 0]
+                centre = &planes[plane, (2 * row if halve else row) + step, step]
                 mean = &out[plane, row, 0]
-                for x in range(width):
-                    mean[x] = <float> 0.0625 * (
-                        (above[x] + above[x + far]) + (below[x] + below[x + far])
-                    ) + <float> 0.125 * (
-                        (above[x + step] + below[x + step]) + (level[x] + level[x + far])
-                    ) + <float> 0.25 * level[x + step]
+                if halve:
+                    for x in range(width):
+                        mean[x] = binomial(centre + 2 * x, step, jump)
+                else:
+                    for x in range(width):
+                        mean[x] = binomial(centre + x, step, jump)
+
+
+cdef inline float size_or_zero(float value) noexcept nogil:
+    value = fabsf(value)
+    return value if value > 0 else <float> 0
 
 
 def add_strengths(
@@ -39,12 +48,13 @@ def add_strengths(
     double[::1] out,
 ):
     """Adds to `out` the pixels known, their sum of |band|, and of |slope| in four directions."""
+    cdef float terms[6][LANES]
     cdef float sums[6][LANES]
     cdef Py_ssize_t plane, row, start, x, k, count, width = smoothed.shape[2]
     cdef Py_ssize_t jump = step * planes.shape[2]
     cdef const float* centre
     cdef const float* mean
-    cdef float band, right, down
+    cdef float band, blank, right, down
     with nogil:
         for plane in range(smoothed.shape[0]):
             for k in range(6):
@@ -58,16 +68,19 @@ def add_strengths(
                     count = min(<Py_ssize_t> LANES, width - start)
                     for x in range(count):
                         band = centre[x] - mean[x]
-                        right = centre[x + step] - centre[x - step]
-                        down = centre[x + jump] - centre[x - jump]
-                        right = right if band == band else <float> 0
-                        down = down if band == band else <float> 0
-                        sums[0][x] += <float> 1 if band == band else <float> 0
-                        sums[1][x] += fabsf(band if band == band else <float> 0)
-                        sums[2][x] += fabsf(right)
-                        sums[3][x] += fabsf(down)
-                        sums[4][x] += fabsf(right + down)
-                        sums[5][x] += fabsf(right - down)
+                        # 0, or NaN where any of the nine pixels is missing.
+                        blank = band - band
+                        right = centre[x + step] - centre[x - step] + blank
+                        down = centre[x + jump] - centre[x - jump] + blank
+                        terms[0][x] = size_or_zero(blank + <float> 1)
+                        terms[1][x] = size_or_zero(band)
+                        terms[2][x] = size_or_zero(right)
+                        terms[3][x] = size_or_zero(down)
+                        terms[4][x] = size_or_zero(right + down)
+                        terms[5][x] = size_or_zero(right - down)
+                    for k in range(6):
+                        for x in range(count):
+                            sums[k][x] += terms[k][x]
                     start += LANES
             for k in range(6):
                 for x in range(LANES):
@@ -110,4 +123,6 @@ def label(
                     down = centre[x + jump] - centre[x - jump]
                     level = 3 * ((right >= -slope_edge) + (right > slope_edge))
                     level += (down >= -slope_edge) + (down > slope_edge)
-                    slopes[x] = LEVELS if bands[x] == LEVELS else level
+                    slopes[x] = level
+                for x in range(width):
+                    slopes[x] = max(slopes[x], <uint8_t> (LEVELS * (bands[x] == LEVELS)))

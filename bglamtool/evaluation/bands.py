@@ -10,21 +10,27 @@ from bglamtool._kernels.counting import count_pairs
 from bglamtool.arrays import Array
 
 LEVELS = 9
-OFFSETS = np.array([(0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0), (2, 2), (2, -2)])
+OFFSETS = np.array([(0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0)])
 MATRICES_SHAPE = (2, len(OFFSETS), LEVELS, LEVELS)
 STRENGTHS = 5
 
 # In units of the planes' own mean |band| and mean |slope|. No edge is at 0, where flat areas lie.
 BAND_EDGES = np.array([-2.2, -1.2, -0.6, -0.2, 0.2, 0.6, 1.2, 2.2])
 SLOPE_EDGE = 0.6
+# From so many pixels on, counting two or three offsets in one pass pays for its larger histogram.
+_LEAST_FOR_JOINT_COUNTS = (3_000, 50_000)
 
 
-def smooth(planes: Array, step: int) -> Array:
-    """The 3x3 binomial mean of pixels `step` apart, wherever all nine are inside."""
-    count, rows, columns = planes.shape
-    smoothed = np.empty((count, max(rows - 2 * step, 0), max(columns - 2 * step, 0)), np.float32)
+def smooth(planes: Array, step: int, *, halve: bool = False) -> Array:
+    """The 3x3 binomial mean of pixels `step` apart, wherever all nine are inside.
+
+    With `halve`, only every other row and column of it.
+    """
+    stride = 2 if halve else 1
+    rows, columns = (len(range(0, side - 2 * step, stride)) for side in planes.shape[1:])
+    smoothed = np.empty((len(planes), rows, columns), np.float32)
     if smoothed.size:
-        kernel.smooth(np.ascontiguousarray(planes), step, smoothed)
+        kernel.smooth(np.ascontiguousarray(planes), step, halve, smoothed)
     return smoothed
 
 
@@ -53,10 +59,11 @@ def measure_band(planes: Array, step: int, faintest: float) -> tuple[Array, Arra
     slope_edge = SLOPE_EDGE * (strengths[1] + strengths[2]) / 2
     kernel.label(planes, smoothed, step, band_edges, slope_edge, labels)
 
-    row_starts = (np.arange(count)[:, None] * height + np.arange(rows)).ravel() * width
+    # Planes with a longer step are smooth, so one row in a step says nearly all.
+    row_starts = (np.arange(count)[:, None] * height + np.arange(0, rows, step)).ravel() * width
     jumps = OFFSETS @ (width * step, step)
     counts = np.zeros((2, len(OFFSETS), LEVELS + 1, LEVELS + 1), np.int64)
-    together = 2 if smoothed.size > 4096 else 1
+    together = 1 + sum(len(row_starts) * columns > least for least in _LEAST_FOR_JOINT_COUNTS)
     for partition, out in zip(labels, counts, strict=True):
         count_pairs(partition.ravel(), row_starts, columns, jumps, together, out)
     counts = counts[..., :LEVELS, :LEVELS]

@@ -16,6 +16,8 @@ GAP_SIZES = {
     "colours": len(TONE_AXES) - 1,
 }
 _LEAST_PIXELS = 8
+# Strong fine detail hides faint coarse detail: above its period, a weave has almost none to match.
+_MASKING = 0.25
 
 
 def gaps_between(example: Signature, other: Signature, scrambled: Array) -> dict[str, Array]:
@@ -25,7 +27,9 @@ def gaps_between(example: Signature, other: Signature, scrambled: Array) -> dict
     """
     shared = np.where(np.minimum(example.pixels, other.pixels) >= _LEAST_PIXELS, 0, np.nan)
     patterns = matrix_distances(example.matrices, other.matrices) + shared
-    ratios = np.log(other.strengths / example.strengths) + shared[:, None]
+    masking = np.zeros_like(example.strengths)
+    masking[2:SCALES] = _MASKING * np.maximum.accumulate(example.strengths[: SCALES - 2])
+    ratios = np.log((other.strengths + masking) / (example.strengths + masking)) + shared[:, None]
     band, across, down, diagonal, antidiagonal = ratios[:SCALES].T
     tones = np.sqrt(np.square(other.tones - example.tones).mean(axis=1))
     return {

@@ -7,6 +7,7 @@ import numpy as np
 from bglamtool.arrays import Array
 from bglamtool.evaluation.bands import measure_band, smooth
 from bglamtool.evaluation.planes import Planes, sample, scaled, spread
+from bglamtool.imaging.tones import ValueRange
 
 SCALES = 6
 """The first layers of a signature are luminance at steps of 1, 2, 4, ... pixels."""
@@ -16,7 +17,7 @@ QUANTILES = 32
 
 FAINTEST_GRAY = 0.1 / 256
 _FAINTEST_COLOUR = 1 / 256
-_MOST_TONE_PIXELS = 2**13
+_MOST_TONE_PIXELS = 2**12
 # Each row weighs (luminance, red-green, yellow-blue).
 _DIAGONAL = 0.5**0.5
 TONE_AXES = np.array(
@@ -49,25 +50,22 @@ def signature_of(planes: Planes) -> Signature:
     # Coarser scales keep two pixels a step: with one, a shifted crop of a weave would alias.
     level = smooth(planes.gray, 1)
     for _ in range(1, SCALES):
-        layers.append(measure_band(*sample(level), 2, FAINTEST_GRAY))
-        level = smooth(level, 2)[:, ::2, ::2]
-    opponents = _opponents(scaled(colour, planes.span), gray)
-    layers += [
-        measure_band(smooth(plane, 1)[:, ::2, ::2], 1, _FAINTEST_COLOUR) for plane in opponents
-    ]
+        layers.append(measure_band(sample(level)[0], 2, FAINTEST_GRAY))
+        level = smooth(level, 2, halve=True)
+    opponents = _opponents(colour, gray, planes.span)
+    for plane in opponents:
+        layers.append(measure_band(smooth(plane, 1, halve=True), 1, _FAINTEST_COLOUR))
     matrices, strengths, pixels = map(np.array, zip(*layers, strict=True))
     return Signature(matrices, strengths, pixels, _tones([gray, *opponents]))
 
 
-def _opponents(colour: Array, gray: Array) -> list[Array]:
-    zero_or_missing = gray * 0
+def _opponents(colour: Array, gray: Array, span: ValueRange) -> list[Array]:
+    blank = gray * 0  # NaN where a pixel is missing.
     if colour.shape[-1] == 1:
-        return [zero_or_missing, zero_or_missing]
-    red, green, blue = np.moveaxis(colour, -1, 0)
-    return [
-        (red - green) * 0.5**0.5 + zero_or_missing,
-        (red + green - 2 * blue) * 6**-0.5 + zero_or_missing,
-    ]
+        return [blank, blank]
+    red, green, blue = (scaled(colour[..., channel], span) for channel in range(3))
+    green += blank
+    return [(red - green) * 2**-0.5, (red + green - 2 * blue) * 6**-0.5]
 
 
 def _tones(channels: list[Array]) -> Array:

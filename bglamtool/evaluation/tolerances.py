@@ -23,14 +23,22 @@ class _Weights(NamedTuple):
 
 
 _WEIGHTS = {
-    "pattern": _Weights(1.0, 6.0, 0.15, 0.3),
-    "colour_pattern": _Weights(1.25, 6.0, 0.0, 0.25),
-    "contrast": _Weights(3.3, 7.5, 0.0, 0.33),
-    "sharpness": _Weights(2.6, 5.5, 0.0, 0.2),
-    "direction": _Weights(5.0, 10.0, 0.0, 0.16),
-    "shapes": _Weights(0.7, 3.0, 0.45, 0.008),
+    "pattern": _Weights(0.8, 6.5, 0.15, 0.27),
+    "colour_pattern": _Weights(0.95, 6.5, 0.0, 0.2),
+    "contrast": _Weights(3.2, 9.0, 0.0, 0.25),
+    "sharpness": _Weights(2.3, 6.0, 0.0, 0.18),
+    "direction": _Weights(5.5, 10.0, 0.0, 0.16),
+    "shapes": _Weights(0.7, 2.9, 0.46, 0.008),
     "brightness": _Weights(1.5, 0.0, 0.9, 0.06),
-    "colours": _Weights(2.2, 0.0, 0.3, 0.01),
+    "colours": _Weights(2.2, 0.0, 0.28, 0.01),
+}
+# Coarse scales hold few features and much of the lighting, so their tolerances are widened.
+_LENIENCY = np.array([1, 1, 1.1, 1.3, 1.6, 2, 1, 1])
+# The layers that the entries of a gap rest on, where those are not the first ones.
+_LAYERS_OF = {
+    "colour_pattern": slice(SCALES, None),
+    "sharpness": slice(1, SCALES),
+    "colours": slice(1),
 }
 
 
@@ -40,16 +48,16 @@ def tolerances(reference: Reference, output: Signature) -> dict[str, Array]:
     errors = np.sqrt(1 / ours + 1 / theirs)
     # These layers hold four pixels for each independent one.
     errors[1:SCALES] *= 2
-    chances = {"colour_pattern": errors[SCALES:], "sharpness": errors[1:]}
     # A small output may show just one part of the texture; a large one should show them all.
     partiality = np.sqrt((1 + ours[0] / theirs[0]) / 2)
     yardsticks = _yardsticks(reference)
     limits = {}
     for name, weights in _WEIGHTS.items():
         spread = reference.spreads[name]
-        limits[name] = np.sqrt(
+        layers = _LAYERS_OF.get(name, slice(len(spread)))
+        limits[name] = _LENIENCY[layers] * np.sqrt(
             np.square(weights.parts * partiality * spread)
-            + np.square(weights.chance * chances.get(name, errors)[: len(spread)])
+            + np.square(weights.chance * errors[layers])
             + np.square(weights.yardstick * yardsticks.get(name, 0))
             + weights.floor**2
         )
