@@ -11,20 +11,22 @@ cimport cython
 from hashing cimport below, random_bits
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport llabs
-
-import os
+from torus cimport wrapped
 
 import numpy as np
 
 cdef extern from "gains.h" nogil:
     enum: PAIR, BLOCK, GROUP
     ctypedef int (*sum_gains_t)(const uint8_t**, int, int, int, uint16_t*) noexcept nogil
-    sum_gains_t choose_sum_gains(int vectors)
+    sum_gains_t choose_sum_gains()
+    void prefetch_entry(const void* address)
 
 cdef enum:
     NO_LEVEL = 0xFFFF
     MOST_LEVELS = 1024
     MOST_SIDES = 4000
+    # Few levels are ever candidates, so a stretch of scores is first tested as a whole.
+    STRETCH = 32
 
 UNITS_PER_PAIR = PAIR
 UNKNOWN = NO_LEVEL
@@ -32,10 +34,6 @@ UNKNOWN = NO_LEVEL
 
 cdef inline int32_t clamp(int32_t value, int32_t low, int32_t high) noexcept nogil:
     return min(max(value, low), high)
-
-
-cdef inline Py_ssize_t wrapped(Py_ssize_t place, Py_ssize_t side) noexcept nogil:
-    return place + side if place < 0 else place - side if place >= side else place
 
 
 @cython.final
@@ -87,7 +85,7 @@ cdef class Sampler:
         memory = np.full(size + BLOCK, PAIR, np.uint8)
         aligned = memory[-memory.ctypes.data % BLOCK :][:size]
         self.tables = aligned.reshape(len(steps), levels, self.width)
-        self.sum_gains = choose_sum_gains(os.environ.get("BGLAMTOOL_VECTORS") != "0")
+        self.sum_gains = choose_sum_gains()
 
     @property
     def distances(self):
@@ -224,10 +222,16 @@ cdef class Sampler:
             self.gain_rows[side] = self.no_gains
 
     cdef int find_candidates(self, Py_ssize_t pixel) noexcept nogil:
-        cdef int own = self.labels[pixel], bar = 0, slack = 0, k, ahead, behind
+        cdef int own = self.labels[pixel], bar = 0, slack = 0, k, block, ahead, behind
         if own == NO_LEVEL:
             return 0
         self.gather(pixel)
+        # The tables outgrow the cache: ask for many lines at once, not for each when it is due.
+        for k in range(2 * self.matrices):
+            prefetch_entry(self.gain_rows[k] + own)
+        for k in range(GROUP):
+            for block in range(self.width // BLOCK):
+                prefetch_entry(self.gain_rows[k] + block * BLOCK)
         for k in range(self.matrices):
             ahead, behind = self.around[2 * k], self.around[2 * k + 1]
             if ahead == own and behind == own:
@@ -277,10 +281,17 @@ cdef class Sampler:
                 )
 
     cdef inline int list_choices(self, int bar, int own) noexcept nogil:
-        cdef int level, count = 0
-        for level in range(self.levels):
-            self.choices[count] = level
-            count += (self.scores[level] >= bar) & (level != own)
+        cdef Py_ssize_t level, block, start
+        cdef int count = 0
+        cdef uint16_t best
+        for block in range(self.width // STRETCH):
+            start, best = block * STRETCH, 0
+            for level in range(STRETCH):
+                best = max(best, self.scores[start + level])
+            if best >= bar:
+                for level in range(start, min(start + STRETCH, self.levels)):
+                    self.choices[count] = level
+                    count += (self.scores[level] >= bar) & (level != own)
         return count
 
     cdef void count_pairs(self, int level, int32_t change) noexcept nogil:
@@ -301,6 +312,5 @@ cdef class Sampler:
         cdef uint8_t entry = PAIR + clamp(after, -PAIR, PAIR)
         self.deficits[k, i, j] = after
         self.cached[k] += llabs(after) - llabs(before)
-        if entry != PAIR + clamp(before, -PAIR, PAIR):
-            self.tables[2 * k, j, i] = entry
-            self.tables[2 * k + 1, i, j] = entry
+        self.tables[2 * k, j, i] = entry
+        self.tables[2 * k + 1, i, j] = entry

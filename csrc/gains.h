@@ -8,6 +8,14 @@
 
 #include <stdint.h>
 
+#include "vectors.h"
+
+#ifdef __GNUC__
+#define prefetch_entry(address) __builtin_prefetch(address)
+#else
+#define prefetch_entry(address) ((void)0)
+#endif
+
 enum {
     PAIR = 16,  /* Units to a pair. 63 * 63 - 1 gains fit 16 bits, and 8192 * 8192 pairs 31. */
     BLOCK = 64, /* Levels to a cache line. */
@@ -19,6 +27,11 @@ enum {
 typedef int (*sum_gains_t)(
     const uint8_t *const *rows, int count, int width, int bar, uint16_t *scores);
 
+static inline uint8_t raised(uint8_t entry)
+{
+    return entry > PAIR ? entry : PAIR;
+}
+
 static int sum_gains_plain(
     const uint8_t *const *rows, int count, int width, int bar, uint16_t *scores)
 {
@@ -27,20 +40,15 @@ static int sum_gains_plain(
     for (int first = 0; first < count; first += GROUP) {
         int needed = bar - (count - first - GROUP) * PAIR;
         uint16_t least = needed > 0 ? needed : 0, reached = 0;
-        for (int start = 0; start < width; start += BLOCK) {
-            uint8_t sums[BLOCK];
-            for (int j = 0; j < BLOCK; j++) {
-                uint8_t sum = 0;
-                for (int k = 0; k < GROUP; k++) {
-                    uint8_t entry = rows[first + k][start + j];
-                    sum += entry > PAIR ? entry : PAIR;
-                }
-                sums[j] = sum - GROUP * PAIR;
-            }
-            for (int j = 0; j < BLOCK; j++) {
-                scores[start + j] += sums[j];
-                reached |= scores[start + j] >= least;
-            }
+        /* Spelt out, so that compilers vectorize it with the instructions every target has. */
+        const uint8_t *const *group = rows + first;
+        const uint8_t *a = group[0], *b = group[1], *c = group[2], *d = group[3];
+        const uint8_t *e = group[4], *f = group[5], *g = group[6], *h = group[7];
+        for (int j = 0; j < width; j++) {
+            uint8_t sum = raised(a[j]) + raised(b[j]) + raised(c[j]) + raised(d[j]) + raised(e[j])
+                + raised(f[j]) + raised(g[j]) + raised(h[j]) - GROUP * PAIR;
+            scores[j] += sum;
+            reached |= scores[j] >= least;
         }
         if (!reached)
             return 0;
@@ -48,9 +56,7 @@ static int sum_gains_plain(
     return 1;
 }
 
-#if defined(__GNUC__) && defined(__x86_64__)
-#include <immintrin.h>
-
+#ifdef HAS_AVX2_PATH
 __attribute__((target("avx2"))) static int sum_gains_avx2(
     const uint8_t *const *rows, int count, int width, int bar, uint16_t *scores)
 {
@@ -82,17 +88,15 @@ __attribute__((target("avx2"))) static int sum_gains_avx2(
     }
     return 1;
 }
+#endif
 
-static sum_gains_t choose_sum_gains(int vectors)
+static sum_gains_t choose_sum_gains(void)
 {
-    return vectors && __builtin_cpu_supports("avx2") ? sum_gains_avx2 : sum_gains_plain;
-}
-#else
-static sum_gains_t choose_sum_gains(int vectors)
-{
-    (void)vectors;
+#ifdef HAS_AVX2_PATH
+    if (use_avx2())
+        return sum_gains_avx2;
+#endif
     return sum_gains_plain;
 }
-#endif
 
 #endif

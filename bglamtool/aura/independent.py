@@ -18,9 +18,7 @@ def independent_matrices(matrices: Array) -> Array:
     source is stood for by the matrix that correlates with it most, of those not yet taken.
     """
     flat = matrices.reshape(len(matrices), -1)
-    signals = flat[:, flat.any(axis=0)] / np.maximum(flat.sum(axis=1, keepdims=True), 1)
-    if signals.shape[1] < 2:
-        return np.zeros(1, np.intp)
+    signals = flat / np.maximum(flat.sum(axis=1, keepdims=True), 1)
     signals -= signals.mean(axis=1, keepdims=True)
     _, spreads, principal = np.linalg.svd(signals, full_matrices=False)
     variances = np.cumsum(spreads**2)
@@ -43,7 +41,7 @@ def _separate(principal: Array) -> Array:
     from sklearn.exceptions import ConvergenceWarning
 
     count, observations = principal.shape
-    analysis = FastICA(whiten=False, w_init=np.eye(count), max_iter=_MOST_ITERATIONS)
+    analysis = FastICA(whiten=False, fun="cube", w_init=np.eye(count), max_iter=_MOST_ITERATIONS)
     with warnings.catch_warnings():
         # Sources that are not fully separated still span the same space.
         warnings.simplefilter("ignore", ConvergenceWarning)

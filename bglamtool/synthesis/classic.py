@@ -10,9 +10,9 @@ from bglamtool.aura.independent import independent_matrices
 from bglamtool.aura.offsets import window_offsets
 from bglamtool.errors import InputError, check_integer
 from bglamtool.imaging.decorrelation import fit_colour_space
-from bglamtool.limits import MAX_LEVELS
+from bglamtool.limits import MAX_LEVELS, MAX_SCALES
 from bglamtool.synthesis.classic_scale import Run, target_of
-from bglamtool.synthesis.options import MAX_SCALES, Options
+from bglamtool.synthesis.options import Options
 from bglamtool.synthesis.seeds import derive
 from bglamtool.threads import map_threads
 
@@ -44,7 +44,8 @@ def synthesize_classic(example: Array, options: Options) -> Array:
     planes = np.zeros((len(components), *example.shape[:2]), np.uint16)
     for plane, (labels, _) in zip(planes, partitions, strict=True):
         plane[np.ones(plane.shape, bool) if mask is None else mask] = labels
-    _check_tables_fit(options.window or _LARGE_WINDOW, int(planes.max()) + 1)
+    if options.window is not None:
+        _check_tables_fit(options.window, int(planes.max()) + 1)
     outputs = _sample_scales(planes, mask, scales, options)
     members = [member for _, member in partitions]
     if len(members) == 1:
@@ -65,18 +66,19 @@ def _partition(values: Array, levels: int) -> tuple[Array, Array]:
     Few distinct values get a level each. Otherwise the cuts are halfway between equal widths, which
     an outlier would use up, and equal populations, which would flatten rare highlights.
     """
-    distinct, member, inverse, counts = np.unique(
-        values, return_index=True, return_inverse=True, return_counts=True
-    )
+    distinct, counts = np.unique(values, return_counts=True)
     ends = np.cumsum(counts)
-    level = np.arange(len(distinct))
+    firsts = np.arange(len(distinct))
     if len(distinct) > levels:
         by_width = (distinct - distinct[0]) / (distinct[-1] - distinct[0])
         by_population = (ends - counts / 2) / len(values)
-        level = np.unique(((by_width + by_population) / 2 * levels) // 1, return_inverse=True)[1]
-    populations = np.bincount(level, counts)
-    medians = np.searchsorted(ends, np.cumsum(populations) - populations / 2)
-    return level.astype(np.uint16)[inverse], member[medians]
+        cuts = np.searchsorted((by_width + by_population) / 2, np.arange(1, levels) / levels)
+        firsts = np.flatnonzero(np.bincount([0, *cuts[cuts < len(distinct)]]))
+    labels = np.searchsorted(distinct[firsts[1:]], values, "right").astype(np.uint16)
+    populations = np.add.reduceat(counts, firsts)
+    medians = distinct[np.searchsorted(ends, np.cumsum(populations) - populations / 2)]
+    at_median = np.flatnonzero(values == medians[labels])
+    return labels, at_median[np.unique(labels[at_median], return_index=True)[1]]
 
 
 def _choose_scales(example: Array, mask: Array | None, options: Options) -> int:

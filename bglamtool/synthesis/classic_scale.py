@@ -33,11 +33,10 @@ class Target:
 
 
 def target_of(plane: Array, mask: Array | None) -> Target:
-    occurs = np.bincount(plane.ravel() if mask is None else plane[mask]) > 0
-    labels = (np.cumsum(occurs) - occurs).astype(np.uint16)[
-        plane if mask is None else np.where(mask, plane, occurs.argmax())
-    ]
-    return Target(np.flatnonzero(occurs).astype(np.uint16), labels, mask)
+    levels = np.flatnonzero(np.bincount(plane.ravel() if mask is None else plane[mask]))
+    label_of = np.zeros(plane.max() + 1, np.uint16)
+    label_of[levels] = np.arange(len(levels))
+    return Target(levels.astype(np.uint16), label_of[plane], mask)
 
 
 class Run:
