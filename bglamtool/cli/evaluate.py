@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from bglamtool.cli.common import Printer, blaming, json_option, quiet_option, threads_option
-from bglamtool.errors import InputError, check_integer
-from bglamtool.limits import MAX_LEVELS
+from bglamtool.errors import InputError
 
 if TYPE_CHECKING:
     from bglamtool.evaluation.verdict import Evaluation
@@ -53,6 +52,7 @@ def evaluate(
     Example:
       bglamtool evaluate brick.png first.png second.png --check
     """
+    from bglamtool.aura.levels import check_levels
     from bglamtool.aura.offsets import check_window
     from bglamtool.evaluation.reference import reference_of
     from bglamtool.evaluation.verdict import compare
@@ -60,7 +60,7 @@ def evaluate(
     from bglamtool.threads import thread_count
 
     # Checked first, so that the example is not blamed for them.
-    check_integer("levels", levels, 2, MAX_LEVELS)
+    check_levels(levels)
     window, threads = check_window(window), thread_count(threads)
     image = read_image(example)
     used = None if mask is None else read_mask(mask)
