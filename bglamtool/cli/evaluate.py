@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bglamtool.cli.common import Printer, blaming, json_option, quiet_option, threads_option
+from bglamtool.cli.common import (
+    Printer,
+    blaming,
+    json_option,
+    print_error,
+    quiet_option,
+    threads_option,
+)
 from bglamtool.errors import InputError
 
 if TYPE_CHECKING:
@@ -76,7 +83,7 @@ def evaluate(
         except InputError as error:
             if len(outputs) == 1:
                 raise
-            click.echo(f"bglamtool: error: {error}", err=True)
+            print_error(error)
 
     _print_ranked(Printer(as_json, quiet), example, judged, numbered=len(outputs) > 1)
     failed = any(evaluation.verdict == "failure" for _, evaluation in judged)
