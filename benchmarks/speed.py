@@ -1,35 +1,125 @@
 """Prints our time as a ratio to a peer's in the same run."""
 
 import shutil
+import statistics
 import sys
 import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import click
+import numpy as np
+from skimage.feature import graycomatrix
 
+import bglamtool
 from benchmarks.processes import Cost, gmic, ours, race
 
 SAMPLES = Path(__file__).parent.parent / "sample_textures"
 
 
+@dataclass(frozen=True)
+class Inputs:
+    """Colour examples by their side, and a folder to write in."""
+
+    examples: dict[int, Path]
+    folder: Path
+
+    @property
+    def out(self) -> Path:
+        return self.folder / "out.png"
+
+
+def find_inputs(data: Path | None, folder: Path) -> Inputs:
+    if data:
+        sets = {64: "examples_solid/stones", 128: "examples/stones", 512: "examples_large/wall"}
+        examples = {side: data / f"{name}.png" for side, name in sets.items()}
+    else:
+        examples = {64: folder / "64.png", 128: SAMPLES / "pebbles.png", 512: folder / "512.png"}
+        pebbles = bglamtool.read_image(examples[128])
+        bglamtool.write_image(examples[64], pebbles[::2, ::2])
+        bglamtool.write_image(examples[512], bglamtool.synthesize(pebbles, 512))
+    return Inputs(examples, folder)
+
+
 def report(job: str, cost: Cost, peer: Cost) -> None:
     print(
-        f"{job:38} {cost.seconds / peer.seconds:5.2f}x G'MIC's time  "
-        f"({cost.seconds:.2f} s against {peer.seconds:.2f} s, {cost.megabytes:.0f} MB)",
-        flush=True,
+        f"{job:40} {cost.seconds / peer.seconds:5.2f}x G'MIC's time  "
+        f"({cost.seconds:.2f} s against {peer.seconds:.2f} s, {cost.megabytes:.0f} MB)"
     )
 
 
+def small(inputs: Inputs) -> None:
+    job = ours("synthesize", inputs.examples[128], "-o", inputs.out)
+    thesis = ours("synthesize", inputs.examples[64], "-o", inputs.out, "--method", "aura-classic")
+    commands = [gmic(inputs.examples[128], 256, inputs.out), job, [*job, "--no-refine"]]
+    peer, default, unrefined, classic = race([*commands, [*thesis, "--scales", 4]], 15)
+    report("128x128 to 256x256", default, peer)
+    report("the same, --no-refine", unrefined, peer)
+    report("aura-classic, 64x64 to 128x128", classic, peer)
+
+
+def large(inputs: Inputs) -> None:
+    example = inputs.examples[512]
+    peer, cost = race(
+        [gmic(example, 1024, inputs.out), ours("synthesize", example, "-o", inputs.out)], 3
+    )
+    report("512x512 to 1024x1024", cost, peer)
+
+
+def counting(inputs: Inputs) -> None:
+    photograph = bglamtool.read_image(inputs.examples[512])[..., 1]
+    labels, offsets = np.tile(photograph // 32, (4, 4)), bglamtool.window_offsets(5)
+
+    def peer() -> object:
+        return [graycomatrix(labels, [np.hypot(*d)], [np.arctan2(*d)], 8) for d in offsets]
+
+    def seconds(work: Callable[[], object]) -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    runs = [
+        (seconds(peer), seconds(lambda: bglamtool.count_bglams(labels, offsets, 8)))
+        for _ in range(9)
+    ]
+    theirs, own = map(statistics.median, zip(*runs, strict=True))
+    print(
+        f"{'24 offsets, 8 levels, 2048x2048':40} {theirs / own:5.1f}x as fast as graycomatrix  "
+        f"({own * 1000:.0f} ms against {theirs * 1000:.0f} ms)"
+    )
+
+
+def growth(inputs: Inputs) -> None:
+    huge = inputs.folder / "2048.png"
+    jobs = [
+        (512, side, inputs.examples[512], inputs.folder / f"{side}.png")
+        for side in (1024, 2048, 4096)
+    ]
+    for side, size, example, out in [*jobs, (2048, 4096, huge, inputs.out)]:
+        (cost,) = race([ours("synthesize", example, "-o", out, "--size", size)], 1)
+        print(
+            f"{f'{side}x{side} to {size}x{size}':40} {cost.seconds / size**2 * 1e6:5.2f} s and "
+            f"{cost.megabytes / size**2 * 1e6:.0f} MB a megapixel  "
+            f"({cost.seconds:.1f} s, {cost.megabytes:.0f} MB)"
+        )
+
+
+JOBS = {job.__name__: job for job in (small, large, counting, growth)}
+
+
 @click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(JOBS)))
 @click.option("--data", type=click.Path(exists=True, file_okay=False, path_type=Path))
-def main(data: Path | None) -> None:
+def main(names: tuple[str, ...], data: Path | None) -> None:
+    """Runs the jobs NAMES, or all."""
     if not shutil.which("gmic"):
         sys.exit("G'MIC is the peer, and is not installed; on Debian: apt-get install gmic")
-    small = data / "examples" / "stones.png" if data else SAMPLES / "pebbles.png"
     with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder) / "out.png"
-        peer, cost = race([gmic(small, 256, out), ours("synthesize", small, "-o", out)], 9)
-        report("128x128 to 256x256", cost, peer)
+        inputs = find_inputs(data, Path(folder))
+        for name in names or JOBS:
+            JOBS[name](inputs)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,15 @@ if TYPE_CHECKING:
         write_image as write_image,
     )
     from bglamtool.models import build_model as build_model
+    from bglamtool.reporting.convergence import plot_convergence as plot_convergence
     from bglamtool.reporting.matrix_plot import plot_matrices as plot_matrices
+    from bglamtool.reporting.preview import tiled_preview as tiled_preview
+    from bglamtool.synthesis.completion import (
+        extend as extend,
+        inpaint as inpaint,
+        make_tileable as make_tileable,
+    )
+    from bglamtool.synthesis.material import Material as Material
     from bglamtool.synthesis.methods import synthesize as synthesize
     from bglamtool.synthesis.options import Progress as Progress
 
@@ -60,6 +68,12 @@ _MODULES = {
     "plot_matrices": "reporting.matrix_plot",
     "synthesize": "synthesis.methods",
     "Progress": "synthesis.options",
+    "extend": "synthesis.completion",
+    "inpaint": "synthesis.completion",
+    "make_tileable": "synthesis.completion",
+    "Material": "synthesis.material",
+    "plot_convergence": "reporting.convergence",
+    "tiled_preview": "reporting.preview",
 }
 __all__ = [*_MODULES]
 

@@ -1,5 +1,7 @@
 """What the library accepts as an image or a mask."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -38,10 +40,14 @@ def without_alpha(image: Array) -> Array:
 def as_mask(mask: ArrayLike, shape: tuple[int, ...], name: str = "the mask") -> Array:
     """True where `mask` is set. It must have exactly `shape`."""
     array = np.asarray(mask)
-    if array.shape != shape:
-        given, wanted = ("x".join(map(str, sides[::-1])) for sides in (array.shape, shape))
-        raise InputError(f"{name} is {given}, but its image is {wanted}; make them the same size")
+    check_same_size(array.shape, shape, name)
     return array.astype(bool, copy=False)
+
+
+def check_same_size(shape: tuple[int, ...], of_image: tuple[int, ...], name: str) -> None:
+    if shape != of_image:
+        given, wanted = ("x".join(map(str, sides[::-1])) for sides in (shape, of_image))
+        raise InputError(f"{name} is {given}, but its image is {wanted}; make them the same size")
 
 
 def texture_mask(image: Array, mask: ArrayLike | None = None) -> Array | None:
@@ -55,6 +61,12 @@ def texture_mask(image: Array, mask: ArrayLike | None = None) -> Array | None:
     if not used.any():
         raise InputError("every pixel is masked out or transparent; leave some texture to use")
     return used
+
+
+def used_pixels(image: Array, mask: ArrayLike | None = None) -> Array:
+    """`texture_mask`, also where that is every pixel."""
+    used = texture_mask(image, mask)
+    return np.ones(image.shape[:2], bool) if used is None else used
 
 
 def check_window_fits(shape: tuple[int, ...], window: int, name: str = "the example") -> None:

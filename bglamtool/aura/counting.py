@@ -1,5 +1,7 @@
 """Counts dense BGLAMs with the compiled kernel."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

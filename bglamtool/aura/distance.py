@@ -1,5 +1,7 @@
 """Distances between aura matrices. Each runs from 0 (the same) to 2 (no pair in common)."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

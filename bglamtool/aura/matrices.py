@@ -1,5 +1,7 @@
 """The BGLAMs of an image, and the other aura matrices as sums of them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

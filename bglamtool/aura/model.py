@@ -1,34 +1,36 @@
 """The synthesis model: at each scale, a partition's colours and its sparse aura matrices."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, check_window_fits, texture_mask
+from bglamtool.arrays import Array, as_image, check_window_fits, used_pixels
 from bglamtool.aura.offsets import check_window, window_offsets
 from bglamtool.aura.partition import Partition, partition_pixels
-from bglamtool.aura.source import Source, make_source, source_pyramid
+from bglamtool.aura.source import Example, Level, source_of
 from bglamtool.aura.sparse import CHILD_OFFSETS, SparseMatrices, count_sparse
 from bglamtool.errors import InputError, check_integer
-from bglamtool.imaging.encoding import Encoding
 from bglamtool.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES
 from bglamtool.threads import map_threads, thread_count
 
+# The coarsest scale decides what goes where. At the finer ones, the parents see what lies further.
 LAYOUT_WINDOW, DETAIL_WINDOW = 5, 3
-LAYOUT_SCALES = 2
-"""This many of the coarsest scales decide what goes where. The finer ones only add detail."""
-
 _LARGEST_LABEL, _LARGEST_FINEST_LABEL = 4, 12
 # A label is drawn in one colour, so at the finest scale its pixels must agree in colour above all.
 _NEIGHBOUR_WEIGHT, _FINEST_NEIGHBOUR_WEIGHT = 0.5, 0.15
+_GUIDE_WEIGHT = 1.0
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     colours: Array
-    """(label, channel): mean colours, from 0 to 1."""
+    """(label, channel): the mean looks."""
+    guides: Array
+    """(label, channel): the mean guides; there may be none."""
     sizes: Array
     """The summed weight of each label's pixels."""
     neighbours: SparseMatrices
@@ -45,6 +47,8 @@ class Model:
     """(label, channel): what the finest labels are drawn as, in the example's type."""
     scales: tuple[Scale, ...]
     """Finest first."""
+    waves: Array
+    """The example's lattice, if it has one."""
     reference: Mapping[str, Array] = field(default_factory=dict)
     """The matrices that a verdict compares with, if they were saved with the model."""
 
@@ -61,30 +65,32 @@ def model_of(
     """The model without its reference; see `build_model`."""
     image = as_image(example, "the example")
     check_example(image, window)
-    used = texture_mask(image, mask)
-    encoding = Encoding.fit(image.reshape(-1, image.shape[2]) if used is None else image[used])
-    pyramid = source_pyramid(make_source(encoding.encode(image), used), scales)
-    built, _ = build_scales(pyramid, 0, window, levels, thread_count(threads))
-    return Model(np.shape(example), encoding.decode(built[0].colours), built)
+    source = source_of([Example((image,), used_pixels(image, mask))], scales, window)
+    built, finest = build_scales(source.levels, 0, window, levels, thread_count(threads))
+    (palette,) = source.decode(finest.means(source.values))
+    return Model(np.shape(example), palette, built, source.waves)
 
 
-def check_example(image: Array, window: int | None) -> None:
-    check_window_fits(image.shape, LAYOUT_WINDOW if window is None else check_window(window))
-    if image.shape[0] * image.shape[1] > MAX_EXAMPLE_PIXELS:
+def check_example(image: Array, window: int | None, name: str = "the example") -> None:
+    check_window_fits(image.shape, LAYOUT_WINDOW if window is None else check_window(window), name)
+    check_example_pixels(image.shape[0], image.shape[1], f"{name} is")
+
+
+def check_example_pixels(rows: int, columns: int, subject: str) -> None:
+    if rows * columns > MAX_EXAMPLE_PIXELS:
         raise InputError(
-            f"the example is {image.shape[1]}x{image.shape[0]}; "
-            f"crop or shrink it to at most {MAX_EXAMPLE_PIXELS:,} pixels (4096x4096)"
+            f"{subject} {columns}x{rows}; "
+            f"crop or shrink to at most {MAX_EXAMPLE_PIXELS:,} pixels (4096x4096)"
         )
 
 
 def build_scales(
-    pyramid: Sequence[Source], finest: int, window: int | None, levels: int | None, threads: int
+    pyramid: Sequence[Level], finest: int, window: int | None, levels: int | None, threads: int
 ) -> tuple[tuple[Scale, ...], Partition]:
     """The scales of `pyramid` from number `finest` up, and the partition of the first of them."""
     numbers = range(finest, len(pyramid))
-    first_layout = len(pyramid) - LAYOUT_SCALES
     windows = {
-        n: window or (LAYOUT_WINDOW if n >= first_layout else DETAIL_WINDOW) for n in numbers
+        n: window or (LAYOUT_WINDOW if n == len(pyramid) - 1 else DETAIL_WINDOW) for n in numbers
     }
     pixels = int(np.count_nonzero(pyramid[finest].weights))
     if pixels * (windows[finest] ** 2 - 1) > MAX_MATRIX_ENTRIES:
@@ -93,23 +99,28 @@ def build_scales(
         )
 
     def partition(number: int) -> Partition:
-        source = pyramid[number]
+        level = pyramid[number]
         largest = _LARGEST_LABEL if number else _LARGEST_FINEST_LABEL
         if levels is not None and number == finest:
             # Leaves end up about two thirds full.
             largest = max(2, 3 * pixels // (2 * check_integer("levels", levels, 2, 2**24)))
         weight = _NEIGHBOUR_WEIGHT if number else _FINEST_NEIGHBOUR_WEIGHT
-        return partition_pixels(source.values, source.weights > 0, largest, weight)
+        colours, extra = level.looks[..., :-1], None
+        if number:
+            guides = level.guides * (_GUIDE_WEIGHT * colours[level.weights > 0].std(axis=0).sum())
+            extra = np.concatenate([level.looks[..., -1:], guides], axis=2)
+        return partition_pixels(colours, level.weights > 0, largest, weight, extra)
 
     partitions = dict(zip(numbers, map_threads(partition, numbers, threads), strict=True))
 
     def scale(number: int) -> Scale:
-        source, own, parent = pyramid[number], partitions[number], partitions.get(number + 1)
+        level, own, parent = pyramid[number], partitions[number], partitions.get(number + 1)
         return Scale(
-            own.means(source.values).astype(np.float32),
-            own.sums(source.weights).astype(np.float32),
-            count_sparse(own, own, source.weights, window_offsets(windows[number])),
-            None if parent is None else count_sparse(parent, own, source.weights, CHILD_OFFSETS, 2),
+            own.means(level.looks),
+            own.means(level.guides),
+            own.sums(level.weights).astype(np.float32),
+            count_sparse(own, own, level.weights, window_offsets(windows[number])),
+            None if parent is None else count_sparse(parent, own, level.weights, CHILD_OFFSETS, 2),
         )
 
     return tuple(map_threads(scale, numbers, threads)), partitions[finest]

@@ -9,6 +9,7 @@ from bglamtool.arrays import Array
 from bglamtool.aura.model import Model, Scale
 from bglamtool.aura.offsets import window_offsets
 from bglamtool.aura.sparse import CHILD_OFFSETS, SparseMatrices
+from bglamtool.imaging.lattice import NO_WAVES
 from bglamtool.io.archive import damaged, read_archive, write_archive
 from bglamtool.io.files import PathLike
 from bglamtool.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES, MAX_SCALES
@@ -19,9 +20,10 @@ _REFERENCE = "reference/"
 
 def save_model(path: PathLike, model: Model) -> None:
     """Writes a `.bglam` file, whole or not at all."""
-    arrays = {"palette": model.palette}
+    arrays = {"palette": model.palette, "waves": model.waves}
     for number, scale in enumerate(model.scales):
         arrays[f"{number}/colours"], arrays[f"{number}/sizes"] = scale.colours, scale.sizes
+        arrays[f"{number}/guides"] = scale.guides
         arrays |= _matrix_arrays(f"{number}/neighbours", _forward_half(scale.neighbours))
         if scale.from_parents is not None:
             arrays |= _matrix_arrays(f"{number}/from_parents", scale.from_parents)
@@ -91,21 +93,26 @@ def _model_of(manifest: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model
     palette, channels = arrays["palette"], (*shape, 1)[2]
     _require(palette.shape == (len(scales[0].sizes), channels) and channels <= 4, "palette")
     _require(palette.dtype.kind in "buif" and np.isfinite(palette).all(), "palette")
+    waves = arrays.get("waves", NO_WAVES)
+    _require(waves.dtype == float and waves.shape in ((0, 2), (1, 2), (2, 2)), "waves")
+    _require((np.abs(waves) <= 1).all(), "waves")
+    _require(all(scale.guides.shape[1] in (0, 2 * len(waves)) for scale in scales), "guides")
     reference = {
         name.removeprefix(_REFERENCE): array
         for name, array in arrays.items()
         if name.startswith(_REFERENCE)
     }
-    return Model(shape, palette, scales, reference)
+    return Model(shape, palette, scales, waves, reference)
 
 
 def _scale_of(arrays: Mapping[str, Array], number: int, windows: list[int]) -> Scale:
     sizes, colours = _amounts(arrays, f"{number}/sizes"), arrays[f"{number}/colours"]
     labels, offsets = len(sizes), window_offsets(windows[number])
     _require(0 < labels * len(offsets) <= MAX_MATRIX_ENTRIES, "number of labels")
-    _require(colours.dtype == np.float32 and colours.ndim == 2, "colours")
-    _require(len(colours) == labels and 1 <= colours.shape[1] <= 4, "colours")
-    _require((np.abs(colours) <= 2).all(), "colours")
+    guides = arrays.get(f"{number}/guides", np.zeros((labels, 0), np.float32))
+    for means in (colours, guides):
+        _require(means.dtype == np.float32 and means.ndim == 2 and len(means) == labels, "colours")
+        _require(means.shape[1] <= 4 and colours.size and (np.abs(means) <= 4).all(), "colours")
     half = offsets[len(offsets) // 2 :]
     forward = _matrices_of(arrays, f"{number}/neighbours", half, labels, labels)
     from_parents = None
@@ -113,7 +120,7 @@ def _scale_of(arrays: Mapping[str, Array], number: int, windows: list[int]) -> S
         parents = len(arrays[f"{number + 1}/sizes"])
         name = f"{number}/from_parents"
         from_parents = _matrices_of(arrays, name, CHILD_OFFSETS, parents, labels)
-    return Scale(colours, sizes, _with_transposes(forward, offsets, labels), from_parents)
+    return Scale(colours, guides, sizes, _with_transposes(forward, offsets, labels), from_parents)
 
 
 def _matrices_of(

@@ -27,7 +27,7 @@ class Partition:
         return np.add.reduceat(flat[self.members], self.starts[:-1], axis=0, dtype=np.float64)
 
     def means(self, values: Array) -> Array:
-        return self.sums(values) / np.diff(self.starts)[:, None]
+        return (self.sums(values) / np.diff(self.starts)[:, None]).astype(np.float32)
 
 
 def partition_pixels(

@@ -1,40 +1,169 @@
-"""An example as synthesis reads it, at every scale."""
+"""Examples as synthesis reads them: side by side in one image of floats, at every scale."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from bglamtool.arrays import Array
 from bglamtool.errors import check_integer
-from bglamtool.imaging.pyramid import halve_weighted
+from bglamtool.imaging.encoding import Encoding
+from bglamtool.imaging.lattice import NO_WAVES, find_waves, measure_drift, measure_template, phases
+from bglamtool.imaging.looks import Looks
+from bglamtool.imaging.pyramid import halve_weighted, halve_weights
 from bglamtool.limits import MAX_SCALES
 
 # The coarsest scale has about 16x16 pixels, so a 5x5 window sees a third of the example's side.
 _LEAST_COARSE_PIXELS = 180
 _LEAST_COARSE_SIDE = 8
+_LATTICE_SCALES = 3
+_MOST_LATTICE_PIXELS = 360**2
 
 
-@dataclass(frozen=True)
-class Source:
-    values: Array
-    """(row, column, channel) floats from 0 to 1."""
+class Example(NamedTuple):
+    layers: tuple[Array, ...]
+    """(row, column, channel) images in register: the colours, then any maps."""
+    used: Array
+    share: float = 1.0
+    regions: Array | None = None
+    """(row, column, channel): what a painted guide is compared with."""
+    demand: Array | None = None
+    """(row, column): how much that guide asks for each pixel. It takes the place of `share`."""
+
+    @property
+    def weights(self) -> Array:
+        if self.demand is not None:
+            return self.used * self.demand
+        return self.used * np.float32(self.share / np.count_nonzero(self.used))
+
+
+class Level(NamedTuple):
+    looks: Array
     weights: Array
     """(row, column): how much of the output should come from each pixel; 0 where none may."""
+    guides: Array
+    """(row, column, channel): the regions, then at coarse scales the lattice's phases."""
 
 
-def make_source(values: Array, used: Array | None) -> Source:
-    weights = np.ones(values.shape[:2], np.float32) if used is None else used.astype(np.float32)
-    return Source(values, weights)
+class Source(NamedTuple):
+    values: Array
+    """The channels of all layers, from 0 to 1, in the form in which they are mixed."""
+    encodings: tuple[Encoding, ...]
+    looks: Looks
+    levels: tuple[Level, ...]
+    """Finest first."""
+    waves: Array
+    template: Array
+    owners: Array
+    """For each row, the example that it belongs to."""
+
+    def encode(self, layers: Sequence[Array], used: Array) -> tuple[Array, Array]:
+        """The values and the looks of other pixels of the same kind."""
+        plain = _encode(layers, self.encodings)
+        return _mixable(plain, self.encodings), self.looks(plain, used)
+
+    def decode(self, values: Array) -> list[Array]:
+        ends = np.cumsum([encoding.mixable_channels for encoding in self.encodings])
+        parts = np.split(values, ends[:-1], axis=-1)
+        return [encoding.decode(part) for encoding, part in zip(self.encodings, parts, strict=True)]
 
 
-def source_pyramid(source: Source, scales: int | None) -> list[Source]:
-    """Finest first. There are fewer than `scales` where too little of the example would be left."""
+def source_of(examples: Sequence[Example], scales: int | None, window: int | None) -> Source:
+    """There are fewer than `scales` where too little of an example would be left."""
+    depth = min(_depth(example.used, scales) for example in examples)
+    encodings = tuple(
+        Encoding.fit(_join([_pixels(e.layers[i], e.used) for e in examples], axis=0))
+        for i in range(len(examples[0].layers))
+    )
+    # Examples start on a coarse pixel, and lie too far apart for a window to span two.
+    grain = 2 ** (depth - 1)
+    heights = [(-(-len(e.used) // grain) + (window or 5) // 2) * grain for e in examples[:-1]]
+    heights.append(len(examples[-1].used))
+
+    def stack(parts: list[Array]) -> Array:
+        return _stack(parts, heights)
+
+    values = stack([_encode(example.layers, encodings) for example in examples])
+    weights = stack([example.weights for example in examples])
+    weights /= weights.max()
+    regions = stack([_no_channels(e.used) if e.regions is None else e.regions for e in examples])
+    looks = Looks.fit(values, weights > 0, [encoding.channels for encoding in encodings])
+    levels = [Level(looks(values, weights > 0), weights, regions)]
+    while len(levels) < depth:
+        fine = levels[-1]
+        coarse, guides = (halve_weighted(part, fine.weights) for part in (fine.looks, fine.guides))
+        levels.append(Level(coarse, halve_weights(fine.weights), guides))
+    waves, template = _add_lattice(levels) if len(examples) == 1 else (NO_WAVES, NO_WAVES)
+    owners = np.repeat(np.arange(len(examples)), heights)
+    return Source(
+        _mixable(values, encodings), encodings, looks, tuple(levels), waves, template, owners
+    )
+
+
+def lattice_level(shapes: Sequence[tuple[int, ...]]) -> int:
+    """The finest of the levels of these shapes that is small enough to look for a lattice in."""
+    small = (n for n, shape in enumerate(shapes) if shape[0] * shape[1] <= _MOST_LATTICE_PIXELS)
+    return next(small, len(shapes) - 1)
+
+
+def brightness(looks: Array) -> Array:
+    return looks[..., :-1] @ np.ones(looks.shape[2] - 1)
+
+
+def _add_lattice(levels: list[Level]) -> tuple[Array, Array]:
+    """Appends the phases to the coarse levels' guides. Returns the waves and their template."""
+    number = lattice_level([level.weights.shape for level in levels])
+    gray, known = brightness(levels[number].looks), levels[number].weights > 0
+    waves = find_waves(gray, known)
+    if not len(waves):
+        return NO_WAVES, NO_WAVES
+    template = measure_template(gray, known, waves)
+    drift = measure_drift(gray, known, waves, template)
+    waves = waves / 2**number
+    for n in range(len(levels))[-_LATTICE_SCALES:]:
+        turns = phases(waves, drift, levels[0].weights.shape, 2**n)
+        levels[n] = Level(levels[n].looks, levels[n].weights, _join([levels[n].guides, turns]))
+    return waves, template
+
+
+def _depth(used: Array, scales: int | None) -> int:
     most = MAX_SCALES if scales is None else check_integer("scales", scales, 1, MAX_SCALES)
     least_side, least_pixels = (3, 9) if scales else (_LEAST_COARSE_SIDE, _LEAST_COARSE_PIXELS)
-    pyramid = [source]
-    while len(pyramid) < most:
-        values, weights = halve_weighted(pyramid[-1].values, pyramid[-1].weights)
-        if min(weights.shape) < least_side or np.count_nonzero(weights) < least_pixels:
-            break
-        pyramid.append(Source(values, weights))
-    return pyramid
+    for depth in range(1, most):
+        used = halve_weights(used)
+        if min(used.shape) < least_side or np.count_nonzero(used) < least_pixels:
+            return depth
+    return most
+
+
+def _pixels(image: Array, used: Array) -> Array:
+    return image.reshape(used.size, -1) if used.all() else image[used]
+
+
+def _no_channels(used: Array) -> Array:
+    return np.zeros((*used.shape, 0), np.float32)
+
+
+def _encode(layers: Sequence[Array], encodings: Sequence[Encoding]) -> Array:
+    return _join([code.encode(layer) for code, layer in zip(encodings, layers, strict=True)])
+
+
+def _mixable(values: Array, encodings: Sequence[Encoding]) -> Array:
+    if all(encoding.phases is None for encoding in encodings):
+        return values
+    parts = np.split(values, np.cumsum([code.channels for code in encodings])[:-1], axis=-1)
+    return _join([code.mixable(part) for code, part in zip(encodings, parts, strict=True)])
+
+
+def _join(parts: list[Array], axis: int = -1) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
+
+
+def _stack(parts: list[Array], heights: list[int]) -> Array:
+    if len(parts) == 1:
+        return np.ascontiguousarray(parts[0])
+    width = max(part.shape[1] for part in parts)
+    stacked = np.zeros((sum(heights), width, *parts[0].shape[2:]), parts[0].dtype)
+    for part, top in zip(parts, np.cumsum([0, *heights]), strict=False):
+        stacked[top : top + len(part), : part.shape[1]] = part
+    return stacked

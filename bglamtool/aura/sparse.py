@@ -1,6 +1,6 @@
 """Aura matrices of large partitions, held as their entries that are not zero."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ CHILD_OFFSETS = np.array([(down, right) for down in range(-1, 3) for right in ra
 """The 4x4 pixels around a coarse pixel's four children, from the first of them."""
 
 
-@dataclass(frozen=True)
-class SparseMatrices:
+class SparseMatrices(NamedTuple):
     """Row i of matrix k of K is the entries from `starts[r]` to `starts[r + 1]`, r = i * K + k."""
 
     offsets: Array

@@ -173,13 +173,14 @@ def _check_options(
     if value_range is not None:
         check_range(value_range)
     if plot is not None:
-        from bglamtool.reporting.matrix_plot import check_plot_path
+        from bglamtool.reporting.plots import check_plot_path
 
         check_plot_path(plot)
 
 
 def _save_plot(path: str, matrices: "AuraMatrices", image: "Array", name: str) -> None:
-    from bglamtool.reporting.matrix_plot import plot_matrices, save_plot
+    from bglamtool.reporting.matrix_plot import plot_matrices
+    from bglamtool.reporting.plots import save_plot
 
     save_plot(path, plot_matrices(matrices, image, title=f"BGLAMs of {name}"))
 

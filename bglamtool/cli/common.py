@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import click
 
@@ -23,8 +23,7 @@ quiet_option = click.option(
 )
 
 
-@dataclass(frozen=True)
-class Printer:
+class Printer(NamedTuple):
     as_json: bool
     quiet: bool
 

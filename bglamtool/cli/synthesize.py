@@ -1,29 +1,56 @@
-"""`bglamtool synthesize`: a new texture from an example or a model."""
+"""`bglamtool synthesize`: a new texture from examples or a model."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from bglamtool.cli.common import (
-    Printer,
-    blaming,
-    json_option,
-    quiet_option,
-    seed_option,
-    threads_option,
-)
-from bglamtool.cli.examples import closing_verdict, read_example, reference_for
+from bglamtool.cli.common import Printer, json_option, quiet_option, seed_option, threads_option
+from bglamtool.cli.examples import closing_verdict
 from bglamtool.cli.progress import progress_bar
 from bglamtool.cli.sizes import Size
 
+if TYPE_CHECKING:
+    from bglamtool.synthesis.options import Progress
+
+
+def _parse_weights(
+    context: click.Context, parameter: click.Parameter, text: str | None
+) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{text!r}; use a number for each example, such as 3,1") from None
+
 
 @click.command()
-@click.argument("example", metavar="EXAMPLE|MODEL.bglam")
+@click.argument("examples", metavar="EXAMPLE...|MODEL.bglam", nargs=-1, required=True)
 @click.option("--output", "-o", required=True, metavar="FILE", help="The image to write.")
 @click.option("--size", type=Size(), help="Of the output.  [default: twice the example]")
+@click.option("--weights", metavar="A,B", callback=_parse_weights, help="Each example's share.")
+@click.option("--mask", "masks", metavar="FILE", multiple=True, help="Use only its white part.")
 @click.option(
-    "--method", default="aura", show_default=True, metavar="NAME", help="Or aura-classic."
+    "--map",
+    "maps",
+    nargs=2,
+    metavar="IN OUT",
+    multiple=True,
+    help="Synthesize a normal, height or other map in register. Repeat for each map.",
 )
+@click.option("--guide", metavar="FILE", help="A painted map of what goes where.")
+@click.option(
+    "--example-guide",
+    "example_guides",
+    metavar="FILE",
+    multiple=True,
+    help="The example, painted as the guide is.  [default: its own colours]",
+)
+@click.option("--inpaint", metavar="FILE|alpha", help="Remake only this white or transparent part.")
+@click.option("--extend", is_flag=True, help="Keep the example, and grow it to --size.")
+@click.option("--make-tile", is_flag=True, help="Remake only the borders, so that it tiles.")
+@click.option("--border", type=int, help="Pixels that --make-tile remakes.  [default: an eighth]")
+@click.option("--preview", metavar="FILE", help="Also write the output tiled 3x3.")
+@click.option("--convergence", metavar="FILE", help="Also plot the distance at each sweep.")
+@click.option("--method", default="aura", metavar="NAME", help="aura (default) or aura-classic.")
 @click.option("--refine/--no-refine", default=True, help="--no-refine uses the matrices alone.")
 @click.option("--window", type=int, help="Side of the square of offsets.  [default: chosen]")
 @click.option("--levels", type=int, help="Levels of the partition.  [default: chosen]")
@@ -34,32 +61,73 @@ from bglamtool.cli.sizes import Size
 @threads_option
 @json_option
 @quiet_option
-def synthesize(example: str, output: str, as_json: bool, quiet: bool, **options: Any) -> None:
+def synthesize(
+    output: str,
+    preview: str | None,
+    convergence: str | None,
+    as_json: bool,
+    quiet: bool,
+    **arguments: Any,
+) -> None:
     """Make a texture of any size that looks like EXAMPLE and tiles.
 
+    Several examples are mixed. --mask, --example-guide and each --map are then given once for each
+    of them, in order.
+
     \b
-    Example:
+    Examples:
       bglamtool synthesize stones.png -o floor.png --size 1024x512
+      bglamtool synthesize stones.png -o floor.png --map bump.png floor_bump.png
+      bglamtool synthesize wall.jpg -o mended.png --inpaint crack.png
     """
-    from bglamtool.aura.model import Model
+    from bglamtool.cli.synthesis_job import SynthesisJob
     from bglamtool.io.files import check_outputs
     from bglamtool.io.images import check_writable, write_image
-    from bglamtool.synthesis import methods
 
+    job = SynthesisJob(**arguments)
+    check_outputs([output, *job.map_outputs, preview, convergence], job.input_paths)
+    kind, *map_kinds = job.kinds
+    for path, (channels, dtype) in zip(
+        (output, preview, *job.map_outputs), (kind, kind, *map_kinds), strict=True
+    ):
+        if path is not None:
+            check_writable(path, dtype, channels)
+    if convergence is not None:
+        from bglamtool.reporting.plots import check_plot_path
+
+        check_plot_path(convergence)
+
+    steps: list[Progress] = []
+    with progress_bar(quiet) as show:
+
+        def follow(step: "Progress") -> None:
+            steps.append(step)
+            show(step.fraction, step.stage)
+
+        result = job.run(follow)
+    reference, unjudged = job.reference()
+    for path, image in {output: result.colour, **result.maps}.items():
+        write_image(path, image)
+    if preview is not None:
+        from bglamtool.reporting.preview import tiled_preview
+
+        write_image(preview, tiled_preview(result.colour))
     printer = Printer(as_json, quiet)
-    check_outputs([output], [example])
-    source = read_example(example)
-    pixels = source.palette[None] if isinstance(source, Model) else source
-    check_writable(output, pixels.dtype, (*pixels.shape, 1)[2])
-    with blaming(example):
-        reference = reference_for(source, options["threads"])
-        with progress_bar(quiet) as show:
-            result = methods.synthesize(
-                source, progress=lambda step: show(step.fraction, step.stage), **options
-            )
-    write_image(output, result)
-    rows, columns = result.shape[:2]
-    record = {"example": example, "output": output, "width": columns, "height": rows}
-    record |= {name: options[name] for name in ("method", "seed")}
-    verdict, words = closing_verdict(reference, result, options["threads"])
-    printer.result(record | verdict, f"{output}: {columns}x{rows}, {words}")
+    if convergence is not None:
+        _save_convergence(convergence, steps, printer)
+
+    rows, columns = result.colour.shape[:2]
+    record = {"example": job.examples[0], "output": output, "width": columns, "height": rows}
+    record |= {name: arguments[name] for name in ("method", "seed")}
+    verdict, words = closing_verdict(reference, result.colour, arguments["threads"])
+    printer.result(record | verdict, f"{output}: {columns}x{rows}, {unjudged or words}")
+
+
+def _save_convergence(path: str, steps: list["Progress"], printer: Printer) -> None:
+    from bglamtool.reporting.convergence import plot_convergence
+    from bglamtool.reporting.plots import save_plot
+
+    if steps:
+        save_plot(path, plot_convergence(steps))
+    else:
+        printer.warn(f"{path}: not written, because there was nothing to synthesize")

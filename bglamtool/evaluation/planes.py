@@ -1,7 +1,7 @@
 """Images as the stacks of float planes that a signature is measured on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -16,8 +16,7 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 _FARTHEST = 64
 
 
-@dataclass(frozen=True)
-class Planes:
+class Planes(NamedTuple):
     """Images of one size that are judged together. Black is 0, white is 1, and NaN is missing."""
 
     gray: Array

@@ -1,5 +1,7 @@
 """What is kept of an example so that outputs can be judged without its pixels."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import isqrt

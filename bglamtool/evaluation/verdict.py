@@ -1,5 +1,7 @@
 """Judges an output against its example."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,6 @@
 """Takes pixels of any type to floats from 0 to 1, and back."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,9 +9,9 @@ from bglamtool.arrays import Array, cast_like
 MOST_PHASES = 16
 
 
-@dataclass(frozen=True)
-class Encoding:
+class Encoding(NamedTuple):
     dtype: np.dtype[Any]
+    channels: int
     low: float
     span: float
     phases: Array | None
@@ -22,17 +21,34 @@ class Encoding:
     def fit(cls, pixels: Array) -> "Encoding":
         """For rows of channels."""
         low, high = float(pixels.min()), float(pixels.max())
-        return cls(pixels.dtype, low, high - low or 1.0, _few_colours(pixels))
+        return cls(pixels.dtype, pixels.shape[1], low, high - low or 1.0, _few_colours(pixels))
 
     def encode(self, image: Array) -> Array:
         values = image.astype(self._float)
         values -= self.low
         values /= self.span
-        return values.astype(np.float32, copy=False)
+        # Only masked pixels can lie outside, and they must not overflow.
+        return values.clip(-1, 2, out=values).astype(np.float32, copy=False)
+
+    def mixable(self, values: Array) -> Array:
+        """Encoded values in a form whose means make sense.
+
+        Between two phases of a label image may lie a third, so each gets a channel of its own.
+        """
+        if self.phases is None:
+            return values
+        return np.eye(len(self.phases), dtype=np.float32)[
+            _nearest(values, self.encode(self.phases))
+        ]
+
+    @property
+    def mixable_channels(self) -> int:
+        return self.channels if self.phases is None else len(self.phases)
 
     def decode(self, values: Array) -> Array:
+        """The pixels for `mixable` values."""
         if self.phases is not None:
-            return self.phases[_nearest(values, self.encode(self.phases))]
+            return self.phases[values.argmax(axis=-1)]
         restored = values.astype(self._float)
         restored *= self.span
         restored += self.low

@@ -1,6 +1,6 @@
-"""Packs any channels into four bytes a pixel, the form in which kernels compare colours."""
+"""Packs up to four channels into four bytes a pixel, the form in which kernels compare colours."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,29 +11,28 @@ _SAMPLE = 2**14
 _MOST_DEVIATIONS = 8
 
 
-@dataclass(frozen=True)
-class Packing:
+class Packing(NamedTuple):
     centre: Array
-    axes: Array
-    """(channels, 4): a rotation and one scale, so distances keep their proportions."""
+    gain: float
+    """One for all channels, so that distances keep their proportions."""
 
     @classmethod
     def fit(cls, values: Array) -> "Packing":
-        """For rows of channels. More than four channels are cut to their principal components."""
-        sample = values[:: len(values) // _SAMPLE | 1].astype(np.float64)
-        centre = sample.mean(axis=0)
-        sample -= centre
-        axes = np.eye(len(centre), 4)
-        if len(centre) > 4:
-            axes = np.linalg.eigh(sample.T @ sample)[1][:, :-5:-1]
-        packed = sample @ axes
-        reach = min(np.abs(packed).max(), _MOST_DEVIATIONS * packed.std(axis=0).max())
-        return cls(centre.astype(np.float32), (axes * 127 / (reach or 1)).astype(np.float32))
+        """For rows of channels."""
+        sample = values[:: len(values) // _SAMPLE | 1].T.astype(np.float64, order="C")
+        centre = sample.mean(axis=1)
+        sample -= centre[:, None]
+        reach = min(np.abs(sample).max(), _MOST_DEVIATIONS * sample.std(axis=1).max())
+        return cls(centre.astype(np.float32), 127 / max(float(reach), 1e-6))
 
     def __call__(self, values: Array) -> Array:
-        packed = (values - self.centre).reshape(-1, len(self.centre)) @ self.axes
-        packed += 128.5
-        return packed.clip(0, 255, out=packed).astype(np.uint8).reshape(*values.shape[:-1], 4)
+        packed = np.zeros((*values.shape[:-1], 4), np.uint8)
+        for channel, centre in enumerate(self.centre):
+            plane = values[..., channel] - centre
+            plane *= self.gain
+            plane += 128.5
+            packed[..., channel] = plane.clip(0, 255, out=plane)
+        return packed
 
 
 def total_variance(packed: Array) -> float:

@@ -19,20 +19,73 @@ def halve(values: Array) -> Array:
     return np.ascontiguousarray(values)
 
 
-def halve_weighted(values: Array, weights: Array) -> tuple[Array, Array]:
-    """Halves (row, column, channel) `values` without reading those of weight 0.
-
-    A coarse pixel takes the least weight of its four children.
-    """
+def halve_weighted(values: Array, weights: Array) -> Array:
+    """Halves (row, column, channel) `values` without reading those of weight 0."""
     if weights.all():
-        halved = halve(values)
-    else:
-        known = (weights > 0).astype(np.float32)[..., None]
-        halved = halve(values * known) / np.maximum(halve(known), 1e-6)
+        return halve(values)
+    known = (weights > 0).astype(np.float32)[..., None]
+    return halve(values * known) / np.maximum(halve(known), 1e-6)
+
+
+def halve_weights(weights: Array) -> Array:
+    """A coarse pixel takes the least weight of its four children."""
     even = np.pad(weights, [(0, side % 2) for side in weights.shape], "edge")
     rows = np.minimum(even[::2], even[1::2])
-    return halved, np.minimum(rows[:, ::2], rows[:, 1::2])
+    return np.minimum(rows[:, ::2], rows[:, 1::2])
 
 
 def halved_shape(shape: tuple[int, ...], times: int) -> tuple[int, int]:
     return -(-shape[0] >> times), -(-shape[1] >> times)
+
+
+def double(values: Array, shape: tuple[int, ...]) -> Array:
+    """Linear interpolation of a halved image back to `shape`."""
+    for axis in range(2):
+        padded = np.concatenate([values[:1], values, values[-1:]]) / 4
+        doubled = np.repeat(3 * padded[1:-1], 2, axis=0)
+        doubled[::2] += padded[:-2]
+        doubled[1::2] += padded[2:]
+        values = doubled[: shape[axis]].swapaxes(0, 1)
+    return values
+
+
+def spread(values: Array, known: Array, halvings: int) -> Array:
+    """`values` where `known`, carried smoothly about 2**halvings pixels further, and 0 beyond."""
+    cover = known.astype(np.float32)[..., None]
+    return _spread(values * cover, cover, halvings)
+
+
+def _spread(sums: Array, cover: Array, halvings: int) -> Array:
+    trust = np.minimum(4 * cover, 1)
+    own = sums * (trust / np.maximum(cover, 1e-6))
+    if not halvings:
+        return own
+    return own + (1 - trust) * double(_spread(halve(sums), halve(cover), halvings - 1), sums.shape)
+
+
+def resample(values: Array, shape: tuple[int, int]) -> Array:
+    """(row, column, channel) floats stretched to `shape`, smoothed where they shrink much."""
+    while values.shape[0] >= 2 * shape[0] and values.shape[1] >= 2 * shape[1]:
+        values = halve(values)
+    for side in shape:
+        places = np.clip((np.arange(side) + 0.5) * len(values) / side - 0.5, 0, len(values) - 1)
+        lower = places.astype(int)
+        share = (places - lower).astype(np.float32)[:, None, None]
+        upper = np.minimum(lower + 1, len(values) - 1)
+        values = (values[lower] * (1 - share) + values[upper] * share).swapaxes(0, 1)
+    return np.ascontiguousarray(values)
+
+
+def window_sums(values: Array, side: int) -> Array:
+    """The sum over each `side` x `side` window that fits, for a `side` that is a power of 2."""
+    step = 1
+    while step < side:
+        values = values[:-step] + values[step:]
+        values = values[:, :-step] + values[:, step:]
+        step *= 2
+    return values
+
+
+def binomial_sums(plane: Array) -> Array:
+    """The filter (1, 2, 1) along both axes, with repeated edges: 16 times a smoothed `plane`."""
+    return window_sums(window_sums(np.pad(plane, 1, "edge"), 2), 2)

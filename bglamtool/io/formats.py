@@ -1,8 +1,8 @@
 """Which format a file has, and what each format can hold."""
 
 import re
-from dataclasses import dataclass
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -13,8 +13,7 @@ from bglamtool.io.files import PathLike
 SIGNATURE_BYTES = 16
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     name: str
     signature: bytes | None
     """A pattern for the start of a file. Without one, only the extension tells."""

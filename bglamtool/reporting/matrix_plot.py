@@ -1,8 +1,6 @@
 """A picture of BGLAMs: each at its offset's place, around the image that they describe."""
 
-import warnings
 from dataclasses import dataclass
-from pathlib import PurePath
 
 import numpy as np
 from matplotlib import colormaps
@@ -15,16 +13,13 @@ from numpy.typing import ArrayLike
 
 from bglamtool.arrays import Array, as_image, has_alpha, without_alpha
 from bglamtool.aura.matrices import AuraMatrices
-from bglamtool.errors import InputError, check_choice
+from bglamtool.errors import InputError
 from bglamtool.imaging.tones import value_range
-from bglamtool.io.files import PathLike, open_output
 from bglamtool.limits import MAX_WINDOW
+from bglamtool.reporting.plots import DPI, FAINT_INK, INK
 
-_EXTENSIONS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _COLOURS = colormaps["YlGnBu"]
-_INK, _FAINT_INK = "#1c2733", "#66717e"
-_DPI = 144
-_POINTS_A_PIXEL = 72 / _DPI
+_POINTS_A_PIXEL = 72 / DPI
 _MOST_WRITTEN_COUNTS = 2000
 
 # Lengths in pixels of the picture.
@@ -62,11 +57,6 @@ class _Grid:
         return self.downs.index(down) * pitch, self.rights.index(right) * pitch
 
 
-def check_plot_path(path: PathLike) -> str:
-    """The format that the extension names."""
-    return check_choice(f"{path}: the extension", PurePath(path).suffix.lower(), _EXTENSIONS)[1:]
-
-
 def plot_matrices(
     matrices: AuraMatrices, image: ArrayLike | None = None, *, title: str = "BGLAMs"
 ) -> Figure:
@@ -77,7 +67,7 @@ def plot_matrices(
     rows, columns = grid.shape
     left = _LEFT + max(0, _LEAST_WIDTH - columns) // 2
     width, height = max(columns, _LEAST_WIDTH) + _LEFT + _RIGHT, rows + _TOP + _BOTTOM
-    figure = Figure((width / _DPI, height / _DPI), _DPI)
+    figure = Figure((width / DPI, height / DPI), DPI)
 
     def add_axes(start: int, across: int) -> Axes:
         return figure.add_axes((start / width, _BOTTOM / height, across / width, rows / height))
@@ -92,26 +82,18 @@ def plot_matrices(
     _label(axes, grid)
     bar = figure.colorbar(scale, add_axes(left + columns + 30, 18))
     bar.locator = MaxNLocator(6, integer=True)
-    bar.ax.tick_params(labelsize=8, colors=_FAINT_INK, length=0)
-    bar.ax.set_title("pairs", fontsize=8, color=_FAINT_INK, loc="left")
+    bar.ax.tick_params(labelsize=8, colors=FAINT_INK, length=0)
+    bar.ax.set_title("pairs", fontsize=8, color=FAINT_INK, loc="left")
     bar.ax.spines[:].set_visible(False)
     caption = (
         f"{matrices.levels} levels, from dark to light. In each matrix, a row is "
         "the pixel's level and a column its neighbour's."
     )
-    for text, below_top, size, ink in ((title, 52, 14, _INK), (caption, 88, 8.5, _FAINT_INK)):
+    for text, below_top, size, ink in ((title, 52, 14, INK), (caption, 88, 8.5, FAINT_INK)):
         figure.text(
             _LEFT / width, 1 - below_top / height, text, size=size, color=ink, parse_math=False
         )
     return figure
-
-
-def save_plot(path: PathLike, figure: Figure) -> None:
-    extension = check_plot_path(path)
-    with open_output(path) as file, warnings.catch_warnings():
-        # A file name in the title may be in a script that the font lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(file, format=extension, dpi=_DPI)
 
 
 def _mosaic(matrices: AuraMatrices, grid: _Grid, scale: ScalarMappable) -> Array:
@@ -157,7 +139,7 @@ def _write_counts(axes: Axes, matrices: AuraMatrices, grid: _Grid, scale: Scalar
                 top + (row + 0.5) * entry,
                 str(count),
                 size=size * _POINTS_A_PIXEL,
-                color="white" if on_dark[row, column] else _INK if count else _FAINT_INK,
+                color="white" if on_dark[row, column] else INK if count else FAINT_INK,
                 ha="center",
                 va="center_baseline",
             )
@@ -174,7 +156,7 @@ def _label(axes: Axes, grid: _Grid) -> None:
             [place * (grid.cell + grid.gap) + grid.cell / 2 for place in marked],
             [f"{steps[place]:+}" if steps[place] else "0" for place in marked],
         )
-        axis.set_label_text(f"offset, {name}", size=9, color=_FAINT_INK)
+        axis.set_label_text(f"offset, {name}", size=9, color=FAINT_INK)
     rows, columns = grid.shape
     axes.set(xlim=(0, columns), ylim=(rows, 0), frame_on=False)
-    axes.tick_params(length=0, labelsize=10, colors=_INK, pad=6)
+    axes.tick_params(length=0, labelsize=10, colors=INK, pad=6)

@@ -1,21 +1,77 @@
-"""The default method."""
+"""The default method: the aura sampler lays the texture out, and refinement finishes it."""
 
-from bglamtool.arrays import Array
-from bglamtool.aura.model import Model, model_of
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bglamtool.arrays import Array, used_pixels
+from bglamtool.aura.model import Model, build_scales
+from bglamtool.aura.source import Example, source_of
+from bglamtool.imaging.pyramid import binomial_sums, spread
 from bglamtool.synthesis.options import Options
-from bglamtool.synthesis.sampler import sample_labels
+from bglamtool.synthesis.refinement import first_level, refine
+from bglamtool.synthesis.sampler import Report, sample_labels
+from bglamtool.synthesis.steering import Kept, steer, steer_around
+
+_LAYOUT_SHARE = 0.2
+_BLEND_HALVINGS = 4
+
+
+class Canvas(NamedTuple):
+    """Layers of the output's shape, some of whose pixels stay as they are."""
+
+    layers: tuple[Array, ...]
+    keep: Array
+    tile: bool
 
 
 def synthesize_aura(example: Array, options: Options) -> Array:
-    model = model_of(
-        example,
-        window=options.window,
-        levels=options.levels,
-        scales=options.scales,
-        threads=options.threads,
-    )
-    return synthesize_from_model(model, options)
+    return compose([Example((example,), used_pixels(example))], options)[0]
 
 
 def synthesize_from_model(model: Model, options: Options) -> Array:
-    return model.palette[sample_labels(model.scales, options.shape, options.seed, options.report)]
+    steering = steer(options.shape, model.waves, options.seed)
+    return model.palette[sample_labels(model.scales, 0, steering, options.seed, options.report)]
+
+
+def compose(
+    examples: Sequence[Example],
+    options: Options,
+    painted: Array | None = None,
+    canvas: Canvas | None = None,
+) -> list[Array]:
+    """An output for each layer of the examples."""
+    source = source_of(examples, options.scales, options.window)
+    if canvas is None:
+        steering = steer(options.shape, source.waves, options.seed, painted)
+    else:
+        given, looks = source.encode(canvas.layers, canvas.keep)
+        steering = steer_around(Kept(looks, canvas.keep), source, options.seed, canvas.tile)
+    first = first_level(source) if options.refine else None
+    scales, partition = build_scales(
+        source.levels, first or 0, options.window, options.levels, options.threads
+    )
+    sampling = _part(options, 0, 1 if first is None else _LAYOUT_SHARE)
+    labels = sample_labels(scales, first or 0, steering, options.seed, sampling)
+    if first is not None:
+        refining = _part(options, _LAYOUT_SHARE, 1)
+        values = refine(source, first, partition, labels, steering, options, refining)
+    elif canvas is None:
+        return [palette[labels] for palette in source.decode(partition.means(source.values))]
+    else:
+        values = partition.means(source.values)[labels]
+    if canvas is None:
+        return source.decode(values)
+    # What the synthesis misses beside a kept pixel is made up gradually, so that no edge shows.
+    rim = canvas.keep & (binomial_sums(canvas.keep.view(np.uint8)) < 16)
+    values = (values + spread(given - values, rim, _BLEND_HALVINGS)).clip(0, 1)
+    layers = zip(canvas.layers, source.decode(values), strict=True)
+    return [np.where(canvas.keep[..., None], old, new) for old, new in layers]
+
+
+def _part(options: Options, start: float, stop: float) -> Report:
+    def report(done: float, stage: str, distance: float) -> None:
+        options.report(start + (stop - start) * done, stage, distance)
+
+    return report

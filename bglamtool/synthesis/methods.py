@@ -1,23 +1,26 @@
 """The table of methods, and the one function in front of them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from importlib import import_module
+from __future__ import annotations
 
-import numpy as np
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any, NamedTuple, TypedDict, Unpack, overload
+
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image
-from bglamtool.aura.model import Model, check_example
+from bglamtool.arrays import Array
+from bglamtool.aura.model import Model
 from bglamtool.errors import InputError, check_choice
-from bglamtool.limits import MAX_OUTPUT_PIXELS
-from bglamtool.synthesis.aura import synthesize_from_model
-from bglamtool.synthesis.options import Options, ProgressCallback
+from bglamtool.synthesis.aura import compose, synthesize_from_model
+from bglamtool.synthesis.examples import PerExample, examples_of, is_several
+from bglamtool.synthesis.material import Material, shaped_like
+from bglamtool.synthesis.options import Options, ProgressCallback, output_shape
+from bglamtool.synthesis.painting import apply_guide
+from bglamtool.synthesis.territories import share_out
 from bglamtool.threads import thread_count
 
 
-@dataclass(frozen=True)
-class Method:
+class Method(NamedTuple):
     module: str
     function: str
     takes: tuple[str, ...]
@@ -28,17 +31,50 @@ class Method:
 
 
 _SAMPLER_OPTIONS = ("window", "levels", "scales")
+_CONTROLS = ("mask", "weights", "guide", "example_guide", "mixing examples", "a map")
 METHODS = {
-    "aura": Method("aura", "synthesize_aura", _SAMPLER_OPTIONS),
+    "aura": Method("aura", "synthesize_aura", (*_SAMPLER_OPTIONS, *_CONTROLS)),
     "aura-classic": Method(
         "classic", "synthesize_classic", (*_SAMPLER_OPTIONS, "threshold", "ica")
     ),
 }
 
 
+class _Settings(TypedDict, total=False):
+    method: str
+    seed: int
+    refine: bool
+    window: int | None
+    levels: int | None
+    scales: int | None
+    threshold: float | None
+    ica: bool
+    mask: PerExample
+    weights: Sequence[float] | None
+    guide: ArrayLike | None
+    example_guide: PerExample
+    threads: int | None
+    progress: ProgressCallback | None
+
+
+Size = int | tuple[int, int] | None
+
+
+@overload
 def synthesize(
-    example: ArrayLike | Model,
-    size: int | tuple[int, int] | None = None,
+    example: Material | Sequence[Material], size: Size = None, **settings: Unpack[_Settings]
+) -> Material: ...
+
+
+@overload
+def synthesize(
+    example: ArrayLike | Model, size: Size = None, **settings: Unpack[_Settings]
+) -> Array: ...
+
+
+def synthesize(
+    example: ArrayLike | Model | Material | Sequence[Material],
+    size: Size = None,
     *,
     method: str = "aura",
     seed: int = 0,
@@ -48,57 +84,65 @@ def synthesize(
     scales: int | None = None,
     threshold: float | None = None,
     ica: bool = False,
+    mask: PerExample = None,
+    weights: Sequence[float] | None = None,
+    guide: ArrayLike | None = None,
+    example_guide: PerExample = None,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
-) -> Array:
+) -> Array | Material:
     """A new texture like `example` that tiles, with the example's channels and type.
 
-    `size` is a side or (rows, columns); by default, twice the example's. A `Model` gives what its
-    example gives with `refine=False`. Options that are None are chosen from the example.
+    `example` is an image, a `Material`, a list of either to mix in the shares `weights`, or a
+    `Model`, which gives what its example gives with `refine=False`. Only pixels in `mask` are used.
+    `guide` says what goes where, in the colours of `example_guide` or else of the example itself.
+    With several examples, `mask` and `example_guide` may be lists.
+
+    `size` is a side or (rows, columns); by default the guide's, or twice the example's. Options
+    that are None are chosen from the example.
     """
     check_choice("method", method, METHODS)
-    example_shape = example.example_shape if isinstance(example, Model) else np.shape(example)
-    image = None if isinstance(example, Model) else as_image(example, "the example")
-    options = Options(
-        output_shape(size, example_shape),
-        seed,
-        thread_count(threads),
-        window,
-        levels,
-        scales,
-        refine,
-        threshold,
-        ica,
-        progress,
-    )
+    tuning = {"window": window, "levels": levels, "scales": scales, "threshold": threshold}
+    controls = {"mask": mask, "weights": weights, "guide": guide, "example_guide": example_guide}
+    given = {name for name, value in (tuning | controls).items() if value is not None}
+    given |= {"ica"} if ica else set()
+
+    def options_for(shape: tuple[int, int]) -> Options:
+        count = thread_count(threads)
+        return Options(shape, seed, count, window, levels, scales, refine, threshold, ica, progress)
+
     if isinstance(example, Model):
         if method != "aura":
             raise InputError(f"a model is for the method aura; give {method} the example itself")
-        _refuse_unused(options, (), "a model, which is already built")
-        result = synthesize_from_model(example, options)
+        _refuse(given, "a model, which is already built")
+        result = synthesize_from_model(
+            example, options_for(output_shape(size, example.example_shape))
+        )
+        return result[..., 0] if len(example.example_shape) == 2 else result
+
+    textures: Sequence[Any] = example if is_several(example) else [example]
+    examples = examples_of(textures, mask, weights, window)
+    given |= {"mixing examples"} if len(examples) > 1 else set()
+    given |= {"a map"} if len(examples[0].layers) > 1 else set()
+    _refuse(given - set(METHODS[method].takes), f"the method {method}")
+    painted = None
+    if guide is not None:
+        _refuse(given & {"weights"}, "a guide, which sets the shares itself")
+        examples, painted = apply_guide(examples, guide, example_guide)
+        size = painted.shape[:2] if size is None else size
+    elif example_guide is not None:
+        raise InputError("an example's guide needs a guide for the output; give both")
+    options = options_for(output_shape(size, examples[0].used.shape))
+    examples = [item for item in examples if item.share]
+    if painted is None and len(examples) > 1:
+        examples, painted = share_out(examples, options.shape, seed)
+    if method == "aura":
+        layers = compose(examples, options, painted)
     else:
-        assert image is not None
-        _refuse_unused(options, METHODS[method].takes, f"the method {method}")
-        check_example(image, window)
-        result = METHODS[method].load()(image, options)
-    return result[..., 0] if len(example_shape) == 2 else result
+        layers = [METHODS[method].load()(examples[0].layers[0], options)]
+    return shaped_like(layers, textures[0])
 
 
-def output_shape(
-    size: int | tuple[int, int] | None, example_shape: tuple[int, ...]
-) -> tuple[int, int]:
-    if size is None:
-        factor = 2 if 4 * example_shape[0] * example_shape[1] <= MAX_OUTPUT_PIXELS else 1
-        return factor * example_shape[0], factor * example_shape[1]
-    if not isinstance(size, tuple | list):
-        return size, size
-    if len(size) != 2:
-        raise InputError(f"size is {size}; use one side, or (rows, columns)")
-    return size[0], size[1]
-
-
-def _refuse_unused(options: Options, takes: tuple[str, ...], taker: str) -> None:
-    for name in sorted({name for method in METHODS.values() for name in method.takes}):
-        value = getattr(options, name)
-        if name not in takes and value is not None and value is not False:
-            raise InputError(f"{name} does not apply to {taker}; leave it out")
+def _refuse(names: set[str], taker: str) -> None:
+    if names:
+        raise InputError(f"{min(names)} does not apply to {taker}; leave it out")

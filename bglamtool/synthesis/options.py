@@ -55,3 +55,16 @@ class Options:
     def report(self, fraction: float, stage: str, distance: float) -> None:
         if self.progress is not None:
             self.progress(Progress(fraction, stage, distance))
+
+
+def output_shape(
+    size: int | tuple[int, int] | None, example_shape: tuple[int, ...]
+) -> tuple[int, int]:
+    if size is None:
+        factor = 2 if 4 * example_shape[0] * example_shape[1] <= MAX_OUTPUT_PIXELS else 1
+        return factor * example_shape[0], factor * example_shape[1]
+    if not isinstance(size, tuple | list):
+        return size, size
+    if len(size) != 2:
+        raise InputError(f"size is {size}; use one side, or (rows, columns)")
+    return size[0], size[1]

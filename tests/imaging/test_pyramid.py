@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, strategies as st
 from scipy.ndimage import correlate
 
-from bglamtool.imaging.pyramid import halve, halve_weighted, halved_shape
+from bglamtool.imaging.pyramid import halve, halve_weighted, halve_weights, halved_shape
 
 
 @given(st.integers(1, 12), st.integers(1, 12))
@@ -17,6 +17,6 @@ def test_halving_is_the_binomial_filter_at_every_other_pixel(rows, columns):
 def test_pixels_of_no_weight_do_not_leak():
     image, weights = np.ones((8, 8, 1), np.float32), np.ones((8, 8), np.float32)
     image[3, 3], weights[3, 3] = 1000, 0
-    halved, coarse = halve_weighted(image, weights)
+    halved, coarse = halve_weighted(image, weights), halve_weights(weights)
     assert np.allclose(halved, 1)
     assert np.argwhere(coarse == 0).tolist() == [[1, 1]]

@@ -4,7 +4,8 @@ import pytest
 from bglamtool.aura.matrices import AuraMatrices, analyze
 from bglamtool.errors import InputError
 from bglamtool.io.images import read_image
-from bglamtool.reporting.matrix_plot import plot_matrices, save_plot
+from bglamtool.reporting.matrix_plot import plot_matrices
+from bglamtool.reporting.plots import save_plot
 
 NOISE = np.random.default_rng(0).integers(0, 256, (30, 70, 4), np.uint8)
 

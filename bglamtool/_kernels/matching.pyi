@@ -1,0 +1,22 @@
+from bglamtool.arrays import Array
+
+PATCH_SIDE: int
+BARRED_PRICE: int
+
+class Matcher:
+    def __init__(
+        self, example: Array, prices: Array, places: Array, output: Array, stride: int
+    ) -> None: ...
+    def set_guide(self, guides: Array, wanted: Array, weights: Array, slack: float) -> None: ...
+    def search(
+        self,
+        before: Array,
+        after: Array,
+        errors: Array,
+        start: int,
+        stop: int,
+        backwards: bool,
+        far_tries: int,
+        settled: int,
+        key: int,
+    ) -> None: ...

@@ -1,0 +1,41 @@
+"""A plot of how a synthesis converged."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from bglamtool.errors import InputError
+from bglamtool.reporting.plots import DPI, FAINT_INK, INK
+from bglamtool.synthesis.options import Progress
+
+# What each kind of stage lowers, by the first word of its name.
+_MEASURES = {"refine": ("Refinement", "patch error / variance")}
+_SAMPLING = ("Sampler", "aura distance")
+
+
+def plot_convergence(steps: Sequence[Progress]) -> Figure:
+    """A line for each stage, from the `steps` that a `progress` callback was given."""
+    if not steps:
+        raise InputError("there are no steps to plot; collect them with progress=steps.append")
+    panels = [
+        (names, list(run))
+        for names, run in groupby(
+            steps, lambda step: _MEASURES.get(step.stage.split()[0], _SAMPLING)
+        )
+    ]
+    figure = Figure(figsize=(1 + 4.2 * len(panels), 3.6), dpi=DPI, layout="constrained")
+    grid = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, ((title, measure), run) in zip(grid, panels, strict=True):
+        for stage, numbered in groupby(enumerate(run, 1), lambda pair: pair[1].stage):
+            sweeps, distances = zip(*((n, step.distance) for n, step in numbered), strict=True)
+            axes.plot(sweeps, distances, marker="o", markersize=3, label=stage.partition(" ")[2])
+        axes.set_title(title, color=INK, loc="left")
+        axes.set(xlabel="sweep", ylabel=measure, ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.tick_params(colors=FAINT_INK)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", alpha=0.3)
+        axes.legend(frameon=False)
+    return figure

@@ -1,0 +1,82 @@
+"""Turns what a caller gives as examples, masks and weights into checked `Example`s."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, TypeGuard
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.arrays import used_pixels
+from bglamtool.aura.model import check_example, check_example_pixels
+from bglamtool.aura.source import Example
+from bglamtool.errors import InputError, check_integer
+from bglamtool.imaging.conversion import common_kind, convert
+from bglamtool.limits import MAX_EXAMPLES
+from bglamtool.synthesis.material import Material, as_material, layers_of
+
+PerExample = ArrayLike | Sequence[ArrayLike | None] | None
+
+_LEAST_SHARE = 1e-4
+
+
+def is_several(given: object) -> TypeGuard[Sequence[Any]]:
+    """Whether `given` is a list of images, and not one image written as nested lists."""
+    return isinstance(given, list | tuple) and all(
+        item is None or isinstance(item, Material) or getattr(item, "ndim", 0) >= 2
+        for item in given
+    )
+
+
+def one_each(given: PerExample, count: int, name: str) -> list[Any]:
+    """One for each of `count` examples. A single one serves them all."""
+    items = list(given) if is_several(given) else [given]
+    if len(items) not in (1, count):
+        raise InputError(f"there are {len(items)} {name} for {count} examples; give one for each")
+    return items * (count // len(items))
+
+
+def examples_of(
+    textures: Sequence[ArrayLike | Material],
+    mask: PerExample,
+    weights: Sequence[float] | None,
+    window: int | None,
+) -> list[Example]:
+    """In the order given, with layers of one kind. Those of weight 0 are still among them."""
+    check_integer("the number of examples", len(textures), 1, MAX_EXAMPLES)
+    materials = [as_material(texture) for texture in textures]
+    keys = list(materials[0].maps)
+    if any(set(material.maps) != set(keys) for material in materials):
+        raise InputError("the examples have different maps; give each the same ones")
+    stacks, useds = [], []
+    masks = one_each(mask, len(materials), "masks")
+    for number, (material, own_mask) in enumerate(zip(materials, masks, strict=True), 1):
+        name = "the example" if len(materials) == 1 else f"example {number}"
+        layers = layers_of(Material(material.colour, {k: material.maps[k] for k in keys}), name)
+        check_example(layers[0], window, name)
+        stacks.append(layers)
+        useds.append(used_pixels(layers[0], own_mask))
+    # They are laid one under another, as wide as the widest.
+    check_example_pixels(
+        sum(len(used) for used in useds),
+        max(u.shape[1] for u in useds),
+        "the examples together are",
+    )
+    kinds = [common_kind(layers) for layers in zip(*stacks, strict=True)]
+    return [
+        Example(
+            tuple(convert(x, *kind) for x, kind in zip(layers, kinds, strict=True)), used, share
+        )
+        for layers, used, share in zip(stacks, useds, _shares(weights, len(stacks)), strict=True)
+    ]
+
+
+def _shares(weights: Sequence[float] | None, count: int) -> list[float]:
+    values = np.ones(count) if weights is None else np.asarray(weights, float)
+    if values.shape != (count,):
+        raise InputError(f"there are {values.size} weights for {count} examples; give one for each")
+    if not (np.isfinite(values).all() and values.min() >= 0 and values.max() > 0):
+        raise InputError(f"the weights are {values.tolist()}; use numbers from 0 up, not all 0")
+    shares = values / values.max()
+    return np.where(shares < _LEAST_SHARE, 0, shares).tolist()
