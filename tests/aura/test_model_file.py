@@ -33,15 +33,19 @@ def test_masked_pixels_are_not_in_the_model(samples):
     assert build_model(example, mask=example < 255).palette.max() < 128
 
 
-def test_format_version_1_opens_whole(samples, tmp_path):
-    model = load_model(VERSION_1)
-    example = bglamtool.read_image(samples / "weave.png")[:64, :64]
+@pytest.mark.parametrize(
+    ("path", "crop"),
+    [(VERSION_1, np.s_[:64, :64]), (VERSION_1.with_stem("model-v1-lattice"), np.s_[:72, :72, 1])],
+)
+def test_format_version_1_opens_whole(samples, tmp_path, path, crop):
+    model = load_model(path)
+    example = bglamtool.read_image(samples / "weave.png")[crop]
     result = synthesize(model, 128)
     assert bglamtool.evaluate(example, result).verdict == "success"
     reference = bglamtool.Reference.from_arrays(model.reference)
     assert bglamtool.evaluate(reference, example).distance == 0
     save_model(tmp_path / "again.bglam", model)
-    _, before = read_archive(VERSION_1, KIND, VERSION)
+    _, before = read_archive(path, KIND, VERSION)
     _, after = read_archive(tmp_path / "again.bglam", KIND, VERSION)
     assert all(np.array_equal(array, after[name]) for name, array in before.items())
 
