@@ -40,7 +40,7 @@ def inpaint(
     """
     layers = layers_of(as_material(image), "the image")
     keep = ~hole_of(layers[0], hole)
-    options = Options(keep.shape, seed, thread_count(threads), progress=progress)
+    options = Options(keep.shape, seed=seed, threads=thread_count(threads), progress=progress)
     filled = [layer.copy() for layer in layers]
     if keep.all():
         return cast(Texture, shaped_like(filled, image))
@@ -74,7 +74,9 @@ def extend(
     """`image`, exact, in the middle of a texture that tiles. `size` is as in `synthesize`."""
     (source,) = examples_of([image], mask, None, None)
     inner = source.used.shape
-    options = Options(output_shape(size, inner), seed, thread_count(threads), progress=progress)
+    options = Options(
+        output_shape(size, inner), seed=seed, threads=thread_count(threads), progress=progress
+    )
     extra = np.subtract(options.shape, inner)
     if extra.min() < 0:
         raise InputError(
@@ -106,7 +108,7 @@ def make_tileable(
     border = check_integer("border", border, 1, (min(shape) - 1) // 2)
     keep = np.zeros(shape, bool)
     keep[border:-border, border:-border] = True
-    options = Options(shape, seed, thread_count(threads), progress=progress)
+    options = Options(shape, seed=seed, threads=thread_count(threads), progress=progress)
     canvas = Canvas(source.layers, keep, tile=True)
     return cast(Texture, shaped_like(compose([source], options, canvas=canvas), image))
 

@@ -102,14 +102,19 @@ def synthesize(
     that are None are chosen from the example.
     """
     check_choice("method", method, METHODS)
-    tuning = {"window": window, "levels": levels, "scales": scales, "threshold": threshold}
+    tuning: dict[str, Any] = {
+        "window": window,
+        "levels": levels,
+        "scales": scales,
+        "threshold": threshold,
+    }
     controls = {"mask": mask, "weights": weights, "guide": guide, "example_guide": example_guide}
     given = {name for name, value in (tuning | controls).items() if value is not None}
     given |= {"ica"} if ica else set()
 
     def options_for(shape: tuple[int, int]) -> Options:
         count = thread_count(threads)
-        return Options(shape, seed, count, window, levels, scales, refine, threshold, ica, progress)
+        return Options(shape, refine, ica, seed=seed, threads=count, progress=progress, **tuning)
 
     if isinstance(example, Model):
         if method != "aura":
@@ -135,7 +140,7 @@ def synthesize(
     options = options_for(output_shape(size, examples[0].used.shape))
     examples = [item for item in examples if item.share]
     if painted is None and len(examples) > 1:
-        examples, painted = share_out(examples, options.shape, seed)
+        examples, painted = share_out(examples, options.shape, options.seed)
     if method == "aura":
         layers = compose(examples, options, painted)
     else:

@@ -23,28 +23,22 @@ class Progress:
 ProgressCallback = Callable[[Progress], None]
 
 
-@dataclass(frozen=True)
-class Options:
-    """None leaves a choice to the method."""
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What images and solids share. None leaves a choice to the method."""
 
-    shape: tuple[int, int]
     seed: int = 0
     threads: int = 1
     window: int | None = None
     levels: int | None = None
     scales: int | None = None
-    refine: bool = True
     threshold: float | None = None
-    ica: bool = False
     progress: ProgressCallback | None = None
 
     def __post_init__(self) -> None:
-        rows, columns = (check_integer("size", side, 1, MAX_OUTPUT_PIXELS) for side in self.shape)
-        if rows * columns > MAX_OUTPUT_PIXELS:
-            raise InputError(
-                f"size is {columns}x{rows}; use at most {MAX_OUTPUT_PIXELS:,} pixels (8192x8192)"
-            )
         check_integer("seed", self.seed, 0, 2**64 - 1)
+        # A NumPy integer would overflow in the hashing of seeds.
+        object.__setattr__(self, "seed", int(self.seed))
         if self.window is not None:
             check_window(self.window)
         if self.scales is not None:
@@ -55,6 +49,22 @@ class Options:
     def report(self, fraction: float, stage: str, distance: float) -> None:
         if self.progress is not None:
             self.progress(Progress(fraction, stage, distance))
+
+
+@dataclass(frozen=True)
+class Options(Settings):
+    shape: tuple[int, int]
+    refine: bool = True
+    ica: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        rows, columns = (check_integer("size", side, 1, MAX_OUTPUT_PIXELS) for side in self.shape)
+        if rows * columns > MAX_OUTPUT_PIXELS:
+            raise InputError(
+                f"size is {columns}x{rows}; use at most {MAX_OUTPUT_PIXELS:,} pixels (8192x8192)"
+            )
+        object.__setattr__(self, "shape", (rows, columns))
 
 
 def output_shape(

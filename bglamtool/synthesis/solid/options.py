@@ -1,0 +1,18 @@
+"""What every solid method is asked, checked once."""
+
+from dataclasses import dataclass
+
+from bglamtool.errors import check_integer
+from bglamtool.limits import MAX_VOLUME_SIDE
+from bglamtool.synthesis.options import Settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolidOptions(Settings):
+    shape: tuple[int, int, int]
+    diagonals: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for side in self.shape:
+            check_integer("size", side, 1, MAX_VOLUME_SIDE)
