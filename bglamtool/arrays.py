@@ -1,4 +1,4 @@
-"""What the library accepts as an image or a mask."""
+"""What the library accepts as an image, a volume or a mask."""
 
 from __future__ import annotations
 
@@ -22,6 +22,32 @@ def as_image(image: ArrayLike, name: str = "the image") -> Array:
             f"{name} has shape {np.shape(image)}; use (rows, columns) or "
             "(rows, columns, channels) with 1 to 4 channels"
         )
+    return _of_numbers(array, name)
+
+
+def as_volume(volume: ArrayLike, name: str = "the volume") -> Array:
+    """`volume` as a (plane, row, column, channel) view. Three dimensions are always gray."""
+    array = np.asarray(volume)
+    if array.ndim == 3:
+        array = array[..., None]
+    if array.ndim != 4 or array.shape[3] > 4 or array.size == 0:
+        raise InputError(
+            f"{name} has shape {np.shape(volume)}; use (planes, rows, columns) or "
+            "(planes, rows, columns, channels) with 1 to 4 channels"
+        )
+    return _of_numbers(array, name)
+
+
+def looks_like_volume(array: ArrayLike) -> bool:
+    return is_volume_shape(np.shape(array))
+
+
+def is_volume_shape(shape: tuple[int, ...]) -> bool:
+    """Four dimensions, or three of which the last is too long to be an image's channels."""
+    return len(shape) == 4 or (len(shape) == 3 and shape[2] > 4)
+
+
+def _of_numbers(array: Array, name: str) -> Array:
     if array.dtype.kind not in "buif":
         raise InputError(f"{name} holds {array.dtype}; use integers or floats")
     if array.dtype.kind == "f" and not np.isfinite(array).all():

@@ -1,0 +1,51 @@
+"""Volumes as NumPy files and archives."""
+
+import zipfile
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from bglamtool.arrays import Array, is_volume_shape
+from bglamtool.errors import InputError
+from bglamtool.io.volume_checks import check_voxels
+
+
+def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    file.seek(0)
+    read = (
+        npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    )
+    shape, _, dtype = read(file)
+    return shape, dtype
+
+
+def read_npy_volume(file: IO[bytes]) -> Array:
+    shape, dtype = read_header(file)
+    if dtype.kind not in "buif":
+        raise InputError(f"holds {dtype}; save a volume of integers or floats")
+    if not is_volume_shape(shape) or shape[3:] > (4,):
+        raise InputError(
+            f"has shape {shape}, which is no volume; save (planes, rows, more than 4 columns) or "
+            "(planes, rows, columns, 1 to 4)"
+        )
+    check_voxels(*shape[:3])
+    file.seek(0)
+    return npy.read_array(file, allow_pickle=False)
+
+
+def read_npz_volume(file: IO[bytes]) -> Array:
+    with zipfile.ZipFile(file) as archive:
+        names = archive.namelist()
+        if "volume.npy" in names:
+            names = ["volume.npy"]
+        if len(names) != 1:
+            raise InputError(f"holds {len(names)} arrays; save one, or name one of them 'volume'")
+        with archive.open(names[0]) as member:
+            return read_npy_volume(member)
+
+
+def write_npy_volume(file: IO[bytes], volume: Array) -> None:
+    # A narrow gray volume keeps its channel axis, or it would be read back as a colour image.
+    is_plain_gray = volume.shape[3] == 1 and is_volume_shape(volume.shape[:3])
+    np.save(file, volume[..., 0] if is_plain_gray else volume, allow_pickle=False)

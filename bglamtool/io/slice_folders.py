@@ -1,0 +1,117 @@
+"""Volumes as folders of images: a file a plane."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from bglamtool.arrays import Array, as_image
+from bglamtool.errors import InputError
+from bglamtool.io.files import PathLike
+from bglamtool.io.images import read_image, write_image
+from bglamtool.io.volume_checks import check_voxels, decoding
+
+_IMAGE_NAME = re.compile(r"[^.].*\.(png|tiff?|jpe?g|webp|bmp|gif|p[bgpn]m|tga|npy)", re.IGNORECASE)
+# Unlike "slice_", a prefix that no scanner uses: only files so named are ever replaced.
+_PREFIX = "bglam_"
+_OWN_NAME = re.compile(rf"{_PREFIX}[0-9]{{4,}}\.(png|tif)")
+
+
+def read_slices(folder: PathLike) -> Array:
+    paths = [p for p in _entries(folder) if _IMAGE_NAME.fullmatch(p.name) and p.is_file()]
+    if not paths:
+        raise InputError(f"{folder}: holds no images; name a folder with an image for each slice")
+    paths.sort(key=_natural_order)
+    first = as_image(read_image(paths[0]))
+    with decoding(folder, "image"):
+        check_voxels(len(paths), *first.shape[:2])
+    volume = np.empty((len(paths), *first.shape), first.dtype)
+    for plane, path in enumerate(paths):
+        image = as_image(read_image(path)) if plane else first
+        if (image.shape, image.dtype) != (first.shape, first.dtype):
+            raise InputError(
+                f"{path}: is {_kind(image)}, but {paths[0].name} is {_kind(first)}; "
+                "keep only the slices of one volume in the folder"
+            )
+        volume[plane] = image
+    return volume
+
+
+def _entries(folder: PathLike) -> list[Path]:
+    try:
+        return sorted(Path(folder).iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
+
+
+def _natural_order(path: Path) -> list[int | str]:
+    parts = re.split("([0-9]+)", path.name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def _kind(image: Array) -> str:
+    return f"{image.shape[1]}x{image.shape[0]} with {image.shape[2]} x {image.dtype}"
+
+
+def check_slice_folder(folder: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Refuses a folder unless it is new, empty, or holds only slices that we wrote."""
+    target = Path(os.path.realpath(folder))
+    if not os.path.isdir(target.parent):
+        raise InputError(f"{folder}: its folder does not exist; create {Path(folder).parent} first")
+    if not os.path.exists(target):
+        return
+    if not target.is_dir():
+        raise InputError(f"{folder}: is a file; name a new folder, or add an extension")
+    if os.path.samefile(target, os.curdir):
+        raise InputError(f"{folder}: is the current folder; name a new folder for the slices")
+    for source in (Path(os.path.realpath(path)) for path in inputs if path is not None):
+        if target in (source, source.parent):
+            raise InputError(f"{folder}: holds an input that would be overwritten; name another")
+    for entry in _entries(folder):
+        if not (_OWN_NAME.fullmatch(entry.name) and entry.is_file()):
+            raise InputError(
+                f"{folder}: holds {entry.name}, which is no slice that bglamtool wrote; "
+                "name a new or empty folder"
+            )
+
+
+def write_slices(folder: PathLike, volume: Array) -> None:
+    """Fills a temporary folder, which then takes the place of `folder`."""
+    target = Path(os.path.realpath(folder))
+    fresh = target.with_name(f".bglamtool-{os.urandom(6).hex()}.part")
+    extension = "png" if volume.dtype in (np.uint8, np.uint16) else "tif"
+    digits = max(4, len(str(len(volume) - 1)))
+    try:
+        fresh.mkdir()
+        for plane, image in enumerate(volume):
+            write_image(fresh / f"{_PREFIX}{plane:0{digits}}.{extension}", image)
+        # Again, because a file may have been put there in the meantime.
+        check_slice_folder(folder)
+        _replace(target, fresh)
+    except InputError as error:
+        raise InputError(str(error).replace(str(fresh), os.fspath(folder))) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror or error})") from None
+    finally:
+        shutil.rmtree(fresh, ignore_errors=True)
+
+
+def _replace(target: Path, fresh: Path) -> None:
+    if not target.exists():
+        fresh.rename(target)
+        return
+    shutil.copymode(target, fresh)
+    earlier = fresh.with_suffix(".old")
+    try:
+        target.rename(earlier)
+        fresh.rename(target)
+    finally:
+        if not target.exists():
+            earlier.rename(target)
+    for entry in earlier.iterdir():
+        if _OWN_NAME.fullmatch(entry.name):
+            entry.unlink()
+    earlier.rmdir()

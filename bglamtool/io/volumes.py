@@ -1,0 +1,140 @@
+"""Reads and writes volumes. A format's library is imported only when it is needed."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import PurePath
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from bglamtool.arrays import Array, as_volume, is_volume_shape
+from bglamtool.errors import InputError
+from bglamtool.io import npy_volumes, slice_folders
+from bglamtool.io.files import PathLike, check_outputs, open_input, open_output
+from bglamtool.io.volume_checks import decoding
+
+_SIGNATURES = {
+    "NPY": rb"\x93NUMPY",
+    "NPZ": rb"PK(\x03\x04|\x05\x06)",
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "VTI": rb"(\xef\xbb\xbf)?\s*<(\?xml|VTKFile)",
+}
+_SIGNATURE_BYTES = 64
+_WRITTEN = {".npy": "NPY", ".tif": "TIFF", ".tiff": "TIFF", ".vti": "VTI"}
+_FOLDER = "folder"
+
+
+def read_volume(path: PathLike) -> Array:
+    """The voxels of a file or folder, at its depth: (planes, rows, columns), or with channels last.
+
+    It takes .npy, .npz, a TIFF stack, .vti, or a folder of slices in the natural order of names.
+    """
+    if os.path.isdir(path):
+        volume = slice_folders.read_slices(path)
+    else:
+        with open_input(path) as file:
+            with decoding(path, "volume"):
+                form = _identify(file)
+            with decoding(path, form):
+                volume = _plain(as_volume(_decode(file, form)))
+    return volume[..., 0] if volume.shape[3] == 1 else volume
+
+
+def is_volume(path: PathLike) -> bool:
+    """Whether `path` is meant as a volume and not as an image, going by its name and header."""
+    if os.path.isdir(path) or PurePath(path).suffix.lower() in (".vti", ".npz"):
+        return True
+    # Looking into a pipe would use up its start.
+    if not os.path.isfile(path):
+        return False
+    try:
+        with open_input(path) as file, decoding(path, "volume"):
+            form = _identify(file)
+            if form == "TIFF":
+                from bglamtool.io.stacks import is_stack
+
+                return is_stack(file)
+            return form == "NPY" and is_volume_shape(npy_volumes.read_header(file)[0])
+    except InputError:
+        return False
+
+
+def check_volume_writable(
+    path: PathLike, dtype: DTypeLike, channels: int, *, inputs: Iterable[PathLike | None] = ()
+) -> None:
+    """Refuses, before any work, what `write_volume` would, and a path that would replace `inputs`.
+
+    It takes the place of `check_outputs`, which allows no folder.
+    """
+    form = _output_format(path)
+    if not 1 <= channels <= 4:
+        raise InputError(f"{path}: cannot hold {channels} channels; use 1 to 4")
+    if form != "NPY" and np.dtype(dtype).itemsize > 8:
+        raise InputError(f"{path}: would lose the depth of {np.dtype(dtype)}; use .npy")
+    if form == _FOLDER:
+        slice_folders.check_slice_folder(path, inputs)
+    else:
+        check_outputs([path], inputs)
+
+
+def write_volume(path: PathLike, volume: ArrayLike) -> None:
+    """Writes .npy, a .tif stack, .vti, or without an extension a folder: whole or not at all."""
+    voxels = _plain(as_volume(volume))
+    check_volume_writable(path, voxels.dtype, voxels.shape[3])
+    form = _output_format(path)
+    if form == _FOLDER:
+        slice_folders.write_slices(path, voxels)
+        return
+    with open_output(path) as file:
+        if form == "NPY":
+            npy_volumes.write_npy_volume(file, voxels)
+        elif form == "TIFF":
+            from bglamtool.io.stacks import write_stack
+
+            write_stack(file, voxels)
+        else:
+            from bglamtool.io.vti import write_vti
+
+            write_vti(file, voxels)
+
+
+def _output_format(path: PathLike) -> str:
+    extension = PurePath(path).suffix.lower()
+    if not extension or os.fspath(path).endswith(("/", os.sep)):
+        return _FOLDER
+    if extension not in _WRITTEN:
+        raise InputError(
+            f"{path}: its extension names no format for volumes; use one of "
+            f"{' '.join(_WRITTEN)}, or end the name with / for a folder of slices"
+        )
+    return _WRITTEN[extension]
+
+
+def _identify(file: BinaryIO) -> str:
+    start = file.read(_SIGNATURE_BYTES)
+    if not start:
+        raise InputError("is empty; copy or export it again")
+    for form, signature in _SIGNATURES.items():
+        if re.match(signature, start):
+            return form
+    raise InputError("is not a volume; use .npy, .npz, a .tif stack, .vti or a folder of slices")
+
+
+def _decode(file: BinaryIO, form: str) -> Array:
+    if form == "TIFF":
+        from bglamtool.io.stacks import read_stack
+
+        return read_stack(file)
+    if form == "VTI":
+        from bglamtool.io.vti import read_vti
+
+        return read_vti(file)
+    return (npy_volumes.read_npy_volume if form == "NPY" else npy_volumes.read_npz_volume)(file)
+
+
+def _plain(volume: Array) -> Array:
+    """Contiguous, in native byte order, with booleans as 8 bits."""
+    voxels = volume * np.uint8(255) if volume.dtype.kind == "b" else volume
+    return np.ascontiguousarray(voxels, voxels.dtype.newbyteorder("="))
