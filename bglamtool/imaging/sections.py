@@ -21,7 +21,8 @@ def label_values(volume: Array) -> Array | None:
     voxels = volume.reshape(-1, volume.shape[3])
     # A sparse look rules out most volumes without a pass over all of them.
     for rest in (voxels[:: max(1, len(voxels) // _GLANCE)], voxels):
-        found, unseen = [], np.ones(len(rest), bool)
+        found: list[Array] = []
+        unseen = np.ones(len(rest), bool)
         while unseen.any():
             if len(found) == MOST_LABELS:
                 return None

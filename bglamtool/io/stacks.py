@@ -89,17 +89,23 @@ def _check_whole(tiff: Any, parts: list[Any]) -> None:
 
 def write_stack(file: BinaryIO, volume: Array) -> None:
     channels = volume.shape[3]
-    keeps_axis = channels > 1 or volume.shape[2] == 1
     for_imagej = (volume.dtype.name, channels) in _IMAGEJ_KINDS
-    tifffile.imwrite(
-        file,
-        # Without its channel axis, a gray volume of one column would be taken for an image.
-        volume if keeps_axis else volume[..., 0],
-        imagej=for_imagej,
-        # ImageJ reads no BigTIFF: past 4 GiB it expects only the first page to be described.
-        truncate=for_imagej and volume.nbytes > _CLASSIC_TIFF_BYTES,
-        photometric="rgb" if channels > 2 else "minisblack",
-        planarconfig="contig" if channels > 1 else None,
-        extrasamples=["unassalpha"] if channels in (2, 4) else None,
-        metadata={"axes": "ZYXS" if keeps_axis else "ZYX"},
-    )
+    # Given one column, tifffile would describe a single page; ImageJ's layout names every axis.
+    is_column = volume.shape[2:] == (1, 1) and not for_imagej
+    with tifffile.TiffWriter(
+        file, imagej=for_imagej, bigtiff=not for_imagej and volume.nbytes > _CLASSIC_TIFF_BYTES
+    ) as tiff:
+        if is_column:
+            for plane in volume:
+                tiff.write(plane[..., 0], metadata=None)
+            return
+        keeps_axis = for_imagej or channels > 1
+        tiff.write(
+            volume if keeps_axis else volume[..., 0],
+            # ImageJ reads no BigTIFF: past 4 GiB it expects only the first page to be described.
+            truncate=for_imagej and volume.nbytes > _CLASSIC_TIFF_BYTES,
+            photometric="rgb" if channels > 2 else "minisblack",
+            planarconfig="contig" if channels > 1 else None,
+            extrasamples=["unassalpha"] if channels in (2, 4) else None,
+            metadata={"axes": "ZYXS" if keeps_axis else "ZYX"},
+        )

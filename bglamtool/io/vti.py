@@ -1,4 +1,4 @@
-"""Volumes as VTK XML image data, for ParaView. Columns run along x, rows along y, planes along z."""
+"""Volumes as VTK XML image data, for ParaView: columns along x, rows along y, planes along z."""
 
 import base64
 import lzma
@@ -140,5 +140,5 @@ def _inflate(block: memoryview, compressor: str, size: int) -> bytes:
     if compressor == "vtkLZ4DataCompressor":
         import imagecodecs
 
-        return imagecodecs.lz4_decode(block, out=size)
+        return bytes(imagecodecs.lz4_decode(bytes(block), out=size))
     raise InputError(f"is compressed by {compressor}; save it with zlib or uncompressed")

@@ -1,0 +1,59 @@
+"""Reads meshes: OBJ by itself, and other formats through the optional trimesh."""
+
+import io
+import re
+from importlib import import_module
+from itertools import pairwise
+from pathlib import PurePath
+from typing import BinaryIO
+
+import numpy as np
+
+from bglamtool.errors import InputError, check_choice
+from bglamtool.io.files import PathLike, open_input
+from bglamtool.io.volume_checks import decoding
+from bglamtool.meshes import Mesh, checked_mesh
+
+_EXTENSIONS = (".obj", ".stl", ".ply", ".off", ".glb")
+
+
+def read_mesh(path: PathLike) -> Mesh:
+    """The triangles of a .obj file or, if trimesh is installed, of .stl, .ply, .off or .glb."""
+    kind = check_choice(f"{path}: the extension", PurePath(path).suffix.lower(), _EXTENSIONS)[1:]
+    with open_input(path) as file, decoding(path, kind.upper()):
+        return checked_mesh(_read_obj(file) if kind == "obj" else _read_other(file, kind))
+
+
+def _read_obj(file: BinaryIO) -> Mesh:
+    text = re.sub(r"\\\r?\n", " ", file.read().decode("utf-8-sig", errors="replace"))
+    vertices: list[tuple[float, float, float]] = []
+    faces: list[tuple[int, int, int]] = []
+    for number, line in enumerate(text.splitlines(), 1):
+        keyword, *words = line.partition("#")[0].split() or [""]
+        try:
+            if keyword == "v":
+                vertices.append((float(words[0]), float(words[1]), float(words[2])))
+            elif keyword == "f":
+                faces += _fan([int(word.partition("/")[0]) for word in words], len(vertices))
+        except (ValueError, IndexError):
+            raise InputError(f"line {number} is no vertex or face; export it again") from None
+    return Mesh(np.array(vertices).reshape(-1, 3), np.array(faces, np.int64))
+
+
+def _fan(numbers: list[int], vertices_so_far: int) -> list[tuple[int, int, int]]:
+    """A polygon as triangles. OBJ counts from 1, or backwards from the latest vertex."""
+    first, *rest = (n + vertices_so_far if n < 0 else n - 1 for n in numbers)
+    return [(first, *edge) for edge in pairwise(rest)]
+
+
+def _read_other(file: BinaryIO, kind: str) -> Mesh:
+    try:
+        trimesh = import_module("trimesh")
+    except ImportError:
+        raise InputError(
+            f"reading {kind.upper()} needs trimesh; run `pip install trimesh`, or use a .obj file"
+        ) from None
+    # As nameless bytes, so that no file that the mesh refers to is opened.
+    content = io.BytesIO(file.read())
+    mesh = trimesh.load_mesh(content, file_type=kind, process=False, skip_materials=True)
+    return Mesh(mesh.vertices, mesh.faces)

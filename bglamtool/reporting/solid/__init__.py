@@ -1,0 +1,1 @@
+"""Pictures of volumes: carved objects, sheets of slices, and frames of animations."""
