@@ -8,22 +8,25 @@ A table of counts holds, in this order:
 
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from hashing cimport below, random_bits
 from torus cimport wrapped
 
 
-cdef extern from "frames.h" nogil:
-    enum:
-        FRAME
-        BLOCK
-        BLOCK_CODES
-    void block_codes(const uint8_t*, const ptrdiff_t*, const uint8_t*, uint32_t*)
-
 cdef enum:
     MOST = 64
-    FACES = 6
+    MOST_SETS = 16
+    MOST_PLANES = 16
     NOISES = 1024
+    FACES = 6
+    # The 9 blocks of 3x3 that hold a voxel lie in the 5x5 frame around it.
+    FRAME = 25
+    BLOCK_CODES = 512
+    # So many sets share a word, and are read at once.
+    LANES = 4
+    LANE_BITS = 16
+    GROUPS = 4
 
 MOST_LEVELS = MOST
 NOISE_COUNT = NOISES
@@ -34,6 +37,10 @@ cdef struct Tally:
     # For the row at hand: the faces, the offsets, then each plane's frame.
     ptrdiff_t* jumps
     const uint8_t* inside
+    uint64_t lanes[GROUPS][MOST]
+    # For the voxel at hand: three strips of each frame, 5 rows by 3 columns, a bit a voxel.
+    uint64_t strips[GROUPS][MOST_PLANES][3]
+    uint32_t groups_read
     # What one more of an entry costs, and how much that rises with each.
     float* price
     const float* slope
@@ -44,19 +51,49 @@ cdef inline Py_ssize_t first_block(const Tally* t, int which) noexcept nogil:
     return t.levels + t.offsets * t.levels * t.levels + which * t.planes * BLOCK_CODES
 
 
-cdef inline float cost_of_crossing(const Tally* t, const uint8_t* at, int which) noexcept nogil:
+cdef inline void read_frames(Tally* t, const uint8_t* at, int which) noexcept nogil:
+    """Fills the strips of a set, and of those that share its word."""
+    cdef int group = which // LANES, plane, row, column
+    if t.groups_read >> group & 1:
+        return
+    t.groups_read |= 1 << group
+    cdef const ptrdiff_t* jumps = t.jumps + FACES + t.offsets
+    cdef const uint64_t* lanes = t.lanes[group]
+    cdef uint64_t line, left, middle, right, three = 0x0007000700070007ULL
+    for plane in range(t.planes):
+        left = middle = right = 0
+        for row in range(5):
+            line = 0
+            for column in range(5):
+                line = 2 * line + lanes[at[jumps[FRAME - 1 - 5 * row - column]]]
+            left = 8 * left + (line & three)
+            middle = 8 * middle + (line >> 1 & three)
+            right = 8 * right + (line >> 2 & three)
+        t.strips[group][plane][0] = left
+        t.strips[group][plane][1] = middle
+        t.strips[group][plane][2] = right
+        jumps += FRAME
+
+
+cdef inline size_t block_code(const Tally* t, int which, int plane, int k) noexcept nogil:
+    """The configuration of the kth block of a frame. The voxel itself is its bit 8 - k."""
+    cdef uint64_t strip = t.strips[which // LANES][plane][k % 3] >> LANE_BITS * (which % LANES)
+    return strip >> 3 * (k // 3) & (BLOCK_CODES - 1)
+
+
+cdef inline float cost_of_crossing(Tally* t, const uint8_t* at, int which) noexcept nogil:
     """What it costs for the voxel to enter or leave a set."""
-    cdef uint32_t codes[BLOCK]
     cdef const float* price = t.price + first_block(t, which)
     cdef const float* slope = t.slope + first_block(t, which)
-    cdef const ptrdiff_t* jumps = t.jumps + FACES + t.offsets
     cdef float total = 0, part
+    cdef size_t code
     cdef int plane, k
+    read_frames(t, at, which)
     for plane in range(t.planes):
-        block_codes(at, jumps + plane * FRAME, t.inside + which * t.levels, codes)
         part = 0
-        for k in range(BLOCK):
-            part += price[codes[k] ^ (256 >> k)] - price[codes[k]] + slope[codes[k]]
+        for k in range(9):
+            code = block_code(t, which, plane, k)
+            part += price[code ^ (256 >> k)] - price[code] + slope[code]
         total += part
         price += BLOCK_CODES
         slope += BLOCK_CODES
@@ -106,7 +143,7 @@ cdef inline void move(Tally* t, Py_ssize_t old, Py_ssize_t new) noexcept nogil:
 
 cdef void recount(Tally* t, const uint8_t* at, int level) noexcept nogil:
     """Brings the tally up to date, just before the voxel takes `level`."""
-    cdef uint32_t codes[BLOCK]
+    cdef size_t code
     cdef int own = at[0], levels = t.levels, k, neighbour, which, plane
     cdef const uint8_t* inside
     cdef Py_ssize_t first
@@ -121,23 +158,25 @@ cdef void recount(Tally* t, const uint8_t* at, int level) noexcept nogil:
         inside = t.inside + which * levels
         if inside[own] == inside[level]:
             continue
+        read_frames(t, at, which)
         for plane in range(t.planes):
-            block_codes(at, t.jumps + FACES + t.offsets + plane * FRAME, inside, codes)
             first = first_block(t, which) + plane * BLOCK_CODES
-            for k in range(BLOCK):
-                move(t, first + codes[k], first + (codes[k] ^ (256 >> k)))
+            for k in range(9):
+                code = block_code(t, which, plane, k)
+                move(t, first + code, first + (code ^ (256 >> k)))
 
 
 cdef inline int draw(
-    const Tally* t, const uint8_t* at, uint64_t allowed, const float* noise, uint64_t bits
+    Tally* t, const uint8_t* at, uint64_t allowed, const float* noise, uint64_t bits
 ) noexcept nogil:
     """The level whose cost plus noise is least: the voxel's own, or one of the `allowed` bits."""
     cdef float costs[MOST]
-    cdef float crossing[MOST]
+    cdef float crossing[MOST_SETS]
     cdef uint64_t known = 0
     cdef int own = at[0], best = own, level, which
     cdef float cost, least = noise[random_bits(bits, own) % NOISES]
     cdef bint at_once = t.levels > 4 and not ~allowed
+    t.groups_read = 0
     if at_once:
         costs_of_all_pairs(t, at, costs)
     for level in range(t.levels):
@@ -187,7 +226,14 @@ def redraw_rows(
     cdef uint64_t free_below = <uint64_t>(freedom * 2.0**32), row_key, bits, allowed
     cdef uint8_t* row
     cdef uint8_t* at
-    cdef int level
+    cdef int level, which
+    if t.levels > MOST or t.sets > MOST_SETS or t.planes > MOST_PLANES:
+        raise ValueError("too many levels, sets or planes")
+    memset(t.lanes, 0, sizeof(t.lanes))
+    for which in range(t.sets):
+        for level in range(t.levels):
+            bits = inside[which, level]
+            t.lanes[which // LANES][level] |= bits << LANE_BITS * (which % LANES)
     with nogil:
         for i in range(rows.shape[0]):
             z, y = rows[i] // height, rows[i] % height

@@ -11,34 +11,28 @@ from bglamtool.arrays import Array
 from bglamtool.errors import check_integer
 from bglamtool.synthesis.seeds import derive, uniform
 from bglamtool.synthesis.solid.aura_annealing import Annealer
-from bglamtool.synthesis.solid.aura_counts import as_table
-from bglamtool.synthesis.solid.aura_palette import Palette, quantize
-from bglamtool.synthesis.solid.aura_targets import Example, Reach, Targets, read_targets
+from bglamtool.synthesis.solid.aura_counts import count_matrices
+from bglamtool.synthesis.solid.aura_palette import quantize
+from bglamtool.synthesis.solid.aura_targets import Example, Reach, check_reach, read_targets
 from bglamtool.synthesis.solid.options import SolidOptions
 from bglamtool.synthesis.solid.views import Views
 
 
-class Recipe(NamedTuple):
-    scales: int
-    radius: int
+class _Recipe(NamedTuple):
     lags: tuple[int, ...]
-    strides: tuple[int, ...]
     sweeps: tuple[int, ...]
-    hot: float
-    cold: float
+    """From the finest scale on. The last holds for all coarser ones."""
     freedom: float
-    pair_weight: float
-    block_weight: float
-    hist: float = 100
-    floor: float = 1
-    learn: float = 0
-    coarse_hot: float = 1
-    near: float = 1
+    """The share of voxels that may take a level which none of their faces has."""
 
 
-_LABELS = Recipe(3, 1, (2, 4), (1, 2), (10, 30, 60), 0.5, 0.05, 0.02, 3, 1)
-_PHOTOGRAPHS = Recipe(3, 2, (), (1,), (6, 12, 20), 0.5, 0.05, 1, 1, 1)
-_LEVELS = 32
+_LABELS = _Recipe(lags=(4,), sweeps=(6, 12, 40), freedom=0.02)
+_PHOTOGRAPHS = _Recipe(lags=(), sweeps=(5, 12, 30), freedom=1)
+_LEVELS, _WINDOW, _STRIDES = 32, 3, (1, 2)
+_HOT, _COLD = 12, 0.5
+# A scale is added while pixels that far apart agree by this much more than chance.
+_LEAST_AGREEMENT = 0.1
+_LEAST_COARSE_SIDE, _MOST_SCALES = 12, 7
 
 
 def synthesize_aura(views: Views, options: SolidOptions) -> Array:
@@ -56,8 +50,10 @@ def synthesize_aura_from_volume(volume: Array, options: SolidOptions) -> Array:
     return _synthesize({(0, 1, 2): volume}, options)
 
 
-def estimate_bytes(shape: Sequence[int], channels: int) -> int:
-    return prod(shape) * (10 + channels)
+def estimate_bytes(shape: Sequence[int], channels: int, itemsize: int = 1) -> int:
+    """The most memory that a solid takes, beside its examples, at `itemsize` bytes a value."""
+    rows = shape[0] * shape[1]
+    return prod(shape) * (4 + channels * itemsize) + 64 * rows + 2**25
 
 
 def _synthesize(given: dict[tuple[int, ...], Array], options: SolidOptions) -> Array:
@@ -65,40 +61,56 @@ def _synthesize(given: dict[tuple[int, ...], Array], options: SolidOptions) -> A
     palette, grids = quantize(list(given.values()), check_integer("levels", levels, 2, MOST_LEVELS))
     examples = [Example(grid, axes) for axes, grid in zip(given, grids, strict=True)]
     recipe = _LABELS if palette.is_labels else _PHOTOGRAPHS
-    radius = recipe.radius if options.window is None else options.window // 2
-    reach = Reach(radius, recipe.lags, recipe.strides, options.diagonals)
-    scales = options.scales or recipe.scales
+    reach = Reach((options.window or _WINDOW) // 2, recipe.lags, _STRIDES, options.diagonals)
+    check_reach(examples, reach, len(palette.shares))
+    scales = options.scales or _scale_count(grids, palette.sets, options.shape)
     shapes = [tuple(-(-side >> scale) for side in options.shape) for scale in range(scales)]
     sweeps = [recipe.sweeps[min(scale, len(recipe.sweeps) - 1)] for scale in range(scales)]
     work, done = sum(count * prod(shape) for count, shape in zip(sweeps, shapes, strict=True)), 0
     volume = _noise(shapes[-1], palette.shares, derive(options.seed, scales))
     for scale, shape in reversed(list(enumerate(shapes))):
         targets = read_targets(examples, palette, reach, shape, 2**scale, options.threads)
-        annealer = _annealer(_enlarged(volume, shape), targets, palette, recipe, options.threads)
-        hot = recipe.hot * (recipe.coarse_hot if scale else 1)
-        for sweep, temperature in enumerate(np.geomspace(hot, recipe.cold, sweeps[scale])):
-            annealer.sweep(temperature, recipe.freedom, derive(options.seed, scale, sweep), recipe.learn)
-            done += prod(shape)
+        annealer = Annealer(_enlarged(volume, shape), targets, options.threads)
+        for sweep, temperature in enumerate(np.geomspace(_HOT, _COLD, sweeps[scale])):
+            annealer.sweep(temperature, recipe.freedom, derive(options.seed, scale, sweep))
+            is_near = options.threshold is not None and annealer.distance <= options.threshold
+            done += prod(shape) * (sweeps[scale] - sweep if is_near else 1)
             options.report(done / work, "sample {2}x{1}x{0}".format(*shape), annealer.distance)
+            if is_near:
+                break
         volume = annealer.volume
-    return palette.colours[volume]
+    colours: Array = palette.colours[volume]
+    return colours
 
 
-def _annealer(volume, targets, palette, recipe, threads) -> Annealer:
-    target = volume.size * as_table(palette.shares, targets.matrices, targets.blocks)
-    weights = as_table(
-        np.full_like(palette.shares, recipe.hist),
-        np.full_like(targets.matrices, recipe.pair_weight) * np.where(np.abs(targets.stencils.offsets).sum(axis=1) == 1, recipe.near, 1)[:, None, None],
-        np.full_like(targets.blocks, recipe.block_weight),
-    )
-    floor = 1 + recipe.floor * volume.size / targets.samples
-    return Annealer(volume, targets.stencils, target, weights, floor, threads)
+def _scale_count(grids: Sequence[Array], sets: Array, shape: Sequence[int]) -> int:
+    """Enough for the largest features to be a voxel or two wide, as far as there is room."""
+    room = min(sorted(shape)[1], *(sorted(grid.shape)[-2] for grid in grids))
+    scales = 1
+    while scales < _MOST_SCALES and room >> scales >= _LEAST_COARSE_SIDE:
+        if scales > 1 and max(_agreement(g, sets, 2**scales) for g in grids) < _LEAST_AGREEMENT:
+            break
+        scales += 1
+    return scales
+
+
+def _agreement(grid: Array, sets: Array, lag: int) -> float:
+    """The highest correlation of a set of levels with itself, `lag` pixels along an axis."""
+    lattice = grid[(slice(None, None, lag),) * grid.ndim]
+    pairs = count_matrices(lattice, np.eye(grid.ndim, dtype=np.int64), sets.shape[1], 1)
+    shares = pairs / np.maximum(pairs.sum(axis=(1, 2), keepdims=True), 1)
+    first, second = shares.sum(axis=2) @ sets.T, shares.sum(axis=1) @ sets.T
+    covariance = np.einsum("si,kij,sj->ks", sets, shares, sets) - first * second
+    spread = (first * (1 - first) + second * (1 - second)) / 2
+    return float((covariance / np.maximum(spread, 1e-9)).max())
 
 
 def _noise(shape: tuple[int, ...], shares: Array, key: int) -> Array:
     volume = np.empty(shape, np.uint8)
     for index, plane in enumerate(volume):
-        plane.flat = np.searchsorted(np.cumsum(shares)[:-1], uniform(derive(key, index), plane.size))
+        plane.flat = np.searchsorted(
+            np.cumsum(shares)[:-1], uniform(derive(key, index), plane.size)
+        )
     return volume
 
 

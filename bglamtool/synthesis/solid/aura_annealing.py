@@ -5,26 +5,36 @@ import numpy as np
 from bglamtool._kernels import annealing as kernel
 from bglamtool.arrays import Array
 from bglamtool.synthesis.seeds import derive, uniform
-from bglamtool.synthesis.solid.aura_counts import Stencils, count_volume, kernel_steps
+from bglamtool.synthesis.solid.aura_counts import as_table, count_volume, kernel_steps
+from bglamtool.synthesis.solid.aura_targets import Targets
 from bglamtool.threads import map_threads
 
 _MOST_WORKERS, _LEAST_VOXELS_A_WORKER = 8, 2**17
-_VOXELS_A_CALL, _LEAST_TURNS = 2**15, 4
-MIX = 0.0
+_READS_A_CALL, _LEAST_TURNS = 2**23, 4
+# Against 1 for a configuration. Fractions and interfaces are what a scientist checks first.
+_HISTOGRAM_WEIGHT, _FACE_WEIGHT = 1000, 20
+# No block of an axis plane says anything about an offset that leaves all three.
+_OBLIQUE_WEIGHT = 10
+# The share of its error that a count's aim moves by after a sweep, and of that move which lasts.
+_CORRECTION, _MEMORY = 0.4, 0.8
 
 
 class Annealer:
-    """A volume, and its table of counts kept up to date."""
+    """A volume, and its table of counts kept up to date.
 
-    def __init__(
-        self, volume: Array, stencils: Stencils, target: Array, weights: Array, floor: float, threads: int
-    ) -> None:
-        """The energy is the sum of weights * (counts - target)**2 / (target + floor) / 2."""
-        self.counts = count_volume(volume, stencils, threads)
-        self._stencils, self._target, self._threads = stencils, target, threads
-        self._weights, self._floor = weights, floor
-        self._aim = target.copy()
-        self._steps = kernel_steps(stencils)
+    The energy is the sum of weight * (count - aim)**2 / (target + floor) / 2. Heat pushes counts
+    towards those of noise, so each aim lies beyond its target by what past sweeps missed.
+    """
+
+    def __init__(self, volume: Array, targets: Targets, threads: int) -> None:
+        self._stencils, self._threads = targets.stencils, threads
+        self.counts = count_volume(volume, self._stencils, threads)
+        self._target = volume.size * as_table(targets.shares, targets.matrices, targets.blocks)
+        # What the example never shows may still be as common as half of one of its pixels.
+        self._scale = self._target + 1 + volume.size / targets.samples / 2
+        self._stiffness = _weights(targets) / self._scale
+        self._beyond = np.zeros_like(self._target)
+        self._steps = kernel_steps(self._stencils)
         reach, _, self._margin = np.abs(self._steps).max(axis=0).tolist()
         self._padded = np.ascontiguousarray(
             np.pad(volume, [(0, 0), (0, 0), (self._margin, self._margin)], "wrap")
@@ -41,8 +51,8 @@ class Annealer:
         """The mean L1 distance between normalized counts and their targets, from 0 to 2."""
         return float(np.abs(self.counts - self._target).sum() / self._target.sum())
 
-    def sweep(self, temperature: float, freedom: float, key: int, learn=0.0) -> None:
-        """Visits every voxel once.
+    def sweep(self, temperature: float, freedom: float, key: int) -> None:
+        """Visits every voxel once. A share `freedom` may take a level that no face has.
 
         The planes are cut into slabs, too thick to see across. The even ones and the odd ones take
         turns, so slabs that work at once never see each other, whatever the threads.
@@ -51,7 +61,8 @@ class Annealer:
         order = np.argsort(uniform(derive(key, 0), depth * height), kind="stable")
         slab_count = 2 * self._workers if self._workers > 1 else 1
         slab_of = (order // height + derive(key, 1) % depth) % depth * slab_count // depth
-        turns = max(_LEAST_TURNS, self.volume.size // (slab_count * _VOXELS_A_CALL))
+        reads = self.volume.size * len(self._steps)
+        turns = min(max(_LEAST_TURNS, reads // (slab_count * _READS_A_CALL)), len(order))
         slabs = [np.array_split(order[slab_of == slab], turns) for slab in range(slab_count)]
         # The least of costs plus such noise is a draw from their Boltzmann distribution.
         quantiles = (np.arange(kernel.NOISE_COUNT) + 0.5) / kernel.NOISE_COUNT
@@ -60,13 +71,14 @@ class Annealer:
             for side in (slabs[::2], slabs[1::2]):
                 if side:
                     self._redraw([slab[turn] for slab in side], noise, freedom, derive(key, 2))
-        self._aim += learn * np.clip(self._target - self.counts, -self._target-self._floor, self._target+self._floor)
+        missed = np.clip(self._target - self.counts, -self._scale, self._scale)
+        self._beyond = _MEMORY * self._beyond + _CORRECTION * missed
 
     def _redraw(self, batches: list[Array], noise: Array, freedom: float, key: int) -> None:
-        stiffness = self._weights / ((1 - MIX) * self._target + MIX * self.counts + self._floor)
         # Each worker takes the others to do as it does, or together they would overshoot.
-        slope = (len(batches) * stiffness).astype(np.float32)
-        price = (stiffness * (self.counts - self._aim) + slope / 2).astype(np.float32)
+        slope = (len(batches) * self._stiffness).astype(np.float32)
+        excess = self.counts - self._target - self._beyond
+        price = (self._stiffness * excess + slope / 2).astype(np.float32)
 
         def redraw(rows: Array) -> Array:
             changes = np.zeros(len(price), np.int32)
@@ -89,3 +101,14 @@ class Annealer:
 
         for changes in map_threads(redraw, batches, self._threads):
             self.counts += changes
+
+
+def _weights(targets: Targets) -> Array:
+    lengths = np.abs(targets.stencils.offsets)
+    is_face, is_oblique = lengths.sum(axis=1) == 1, lengths.all(axis=1)
+    of_offset = np.select([is_face, is_oblique], [_FACE_WEIGHT, _OBLIQUE_WEIGHT], 1)
+    return as_table(
+        np.full_like(targets.shares, _HISTOGRAM_WEIGHT),
+        of_offset[:, None, None] * np.ones_like(targets.matrices),
+        np.ones_like(targets.blocks),
+    )

@@ -10,7 +10,8 @@ from bglamtool.aura.counting import count_bglams
 from bglamtool.synthesis.solid.aura_palette import UNUSED
 
 BLOCK_CODES = 512
-_CHUNK = 2**18
+# Work is done in parts, to spare memory and let Ctrl-C through.
+_CHUNK, _PAIRS_A_CALL = 2**18, 2**29
 
 
 class Stencils(NamedTuple):
@@ -23,21 +24,40 @@ class Stencils(NamedTuple):
 
 
 def as_table(histogram: Array, matrices: Array, blocks: Array) -> Array:
-    """Values for (level), (offset, level, neighbour) and (set, plane, code), as the kernel reads them."""
+    """(level), (offset, level, neighbour) and (set, plane, code) in the order of the kernel."""
     both_ways = np.stack([matrices.swapaxes(1, 2), matrices], axis=1)
     return np.concatenate([histogram, both_ways.ravel(), blocks.ravel()])
+
+
+def count_matrices(
+    grid: Array, offsets: Array, levels: int, threads: int, *, wrap: bool = False
+) -> Array:
+    """(offset, level, neighbour). Without `wrap`, the pairs that lie on the texture."""
+    used = None if grid.max() < UNUSED else grid != UNUSED
+    known = grid if used is None else grid * used
+    boundary, step = "wrap" if wrap else "discard", max(_PAIRS_A_CALL // grid.size, 1)
+    parts = [
+        count_bglams(known, part, levels, boundary=boundary, mask=used, threads=threads)
+        for part in np.split(offsets, range(step, len(offsets), step))
+    ]
+    return np.concatenate(parts)
 
 
 def count_volume(volume: Array, stencils: Stencils, threads: int = 1) -> Array:
     """The table of a volume that wraps around."""
     levels = stencils.sets.shape[1]
-    offsets = [(0, 0, 0), *stencils.offsets.tolist()]
-    matrices = count_bglams(volume, offsets, levels, boundary="wrap", threads=threads)
+    offsets = np.array([(0, 0, 0), *stencils.offsets.tolist()])
+    matrices = count_matrices(volume, offsets, levels, threads, wrap=True)
     blocks = np.zeros((len(stencils.sets), len(stencils.planes), BLOCK_CODES), np.int64)
-    for which, members in enumerate(stencils.sets):
-        inside = members[volume]
-        for plane, steps in enumerate(stencils.planes):
-            blocks[which, plane] = _histogram(_codes(inside, steps))
+    beyond = 2 * int(stencils.planes[..., 0].sum(axis=1).max(initial=0))
+    depth = max(8 * _CHUNK // volume[0].size, beyond, 1)
+    for start in range(0, len(volume), depth):
+        stop = min(start + depth, len(volume))
+        slab = volume.take(range(start, stop + beyond), axis=0, mode="wrap")
+        for which, members in enumerate(stencils.sets):
+            inside = members[slab]
+            for plane, steps in enumerate(stencils.planes):
+                blocks[which, plane] += _histogram(_codes(inside, steps)[: stop - start])
     return as_table(matrices[0].diagonal(), matrices[1:], blocks)
 
 
@@ -63,7 +83,6 @@ def _codes(inside: Array, steps: Array) -> Array:
 
 
 def _histogram(codes: Array) -> Array:
-    # In parts, because bincount makes a copy of 8 bytes an item.
     flat = codes.ravel()
     counts = np.zeros(BLOCK_CODES, np.int64)
     for start in range(0, len(flat), _CHUNK):

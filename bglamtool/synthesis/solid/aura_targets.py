@@ -8,13 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from bglamtool.arrays import Array
-from bglamtool.aura.counting import count_bglams
-from bglamtool.synthesis.solid.aura_counts import BLOCK_CODES, Stencils, count_example_blocks
+from bglamtool.errors import InputError
+from bglamtool.synthesis.solid.aura_counts import (
+    BLOCK_CODES,
+    Stencils,
+    count_example_blocks,
+    count_matrices,
+)
 from bglamtool.synthesis.solid.aura_palette import UNUSED, Palette
 
 Offset = tuple[int, ...]
 
-_FITTING_ROUNDS = 30
+_FITTING_ROUNDS, _ENOUGH_SAMPLES, _MOST_ENTRIES = 30, 2**20, 2**20
 
 
 class Example(NamedTuple):
@@ -38,6 +43,7 @@ class Reach(NamedTuple):
 
 class Targets(NamedTuple):
     stencils: Stencils
+    shares: Array
     matrices: Array
     """(offset, level, neighbour), each summing to 1."""
     blocks: Array
@@ -61,13 +67,13 @@ def read_targets(
     levels = len(palette.shares)
     found: dict[Offset, list[Array]] = defaultdict(list)
     planes, blocks = [], []
-    for example in examples:
+    for example, apart in (_thinned(example, spacing) for example in examples):
         offsets = [d for d in _offsets(example.axes, reach) if (2 * np.abs(d) < shape).all()]
-        for offset, matrix in _matrices(example, offsets, spacing, levels, threads):
+        for offset, matrix in _matrices(example, offsets, apart, levels, threads):
             found[offset].append(matrix)
         for steps in _planes(example.axes, reach):
             if (2 * np.abs(steps).sum(axis=0) < shape).all():
-                own_steps = spacing * steps[:, example.axes]
+                own_steps = apart * steps[:, example.axes]
                 counts = count_example_blocks(example.grid, own_steps, palette.sets)
                 if counts.any():
                     planes.append(steps)
@@ -80,10 +86,28 @@ def read_targets(
     )
     return Targets(
         stencils,
+        palette.shares,
         _with_margins(matrices, palette.shares),
         np.reshape(blocks, (-1, len(palette.sets), BLOCK_CODES)).swapaxes(0, 1),
         min(int(np.count_nonzero(example.grid != UNUSED)) for example in examples),
     )
+
+
+def check_reach(examples: Sequence[Example], reach: Reach, levels: int) -> None:
+    count = len({offset for example in examples for offset in _offsets(example.axes, reach)})
+    if count * levels**2 > _MOST_ENTRIES:
+        raise InputError(
+            f"window is {2 * reach.radius + 1}, which makes {count} matrices of {levels} levels, "
+            "too many for a solid; use a smaller window or fewer levels"
+        )
+
+
+def _thinned(example: Example, spacing: int) -> tuple[Example, int]:
+    """A large example is counted on every other pixel, while `spacing` allows."""
+    grid = example.grid
+    while spacing > 1 and np.count_nonzero(grid != UNUSED) >> grid.ndim >= _ENOUGH_SAMPLES:
+        grid, spacing = grid[(slice(None, None, 2),) * grid.ndim], spacing // 2
+    return Example(grid, example.axes), spacing
 
 
 def _offsets(axes: tuple[int, ...], reach: Reach) -> list[Offset]:
@@ -112,14 +136,18 @@ def _planes(axes: tuple[int, ...], reach: Reach) -> Iterator[Array]:
 def _matrices(
     example: Example, offsets: list[Offset], spacing: int, levels: int, threads: int
 ) -> Iterator[tuple[Offset, Array]]:
-    readings = [_readings(spacing * np.array(offset), example.axes) for offset in offsets]
+    readings = {offset: _readings(spacing * np.array(offset), example.axes) for offset in offsets}
+    readings = {
+        offset: reading
+        for offset, reading in readings.items()
+        if all((np.abs(step) < example.grid.shape).all() for step, _ in reading)
+    }
     if not readings:
         return
-    used = example.grid != UNUSED
-    steps = [step for reading in readings for step, _ in reading]
-    counts = count_bglams(example.grid * used, steps, levels, mask=used, threads=threads)
+    steps = np.array([step for reading in readings.values() for step, _ in reading])
+    counts = count_matrices(example.grid, steps, levels, threads)
     shares = iter(counts / np.maximum(counts.sum(axis=(1, 2), keepdims=True), 1))
-    for offset, reading in zip(offsets, readings, strict=True):
+    for offset, reading in readings.items():
         matrix = np.sum([weight * next(shares) for _, weight in reading], axis=0)
         if matrix.any():
             yield offset, matrix
