@@ -1,130 +1,44 @@
-"""The sampler of figure 4-4 of the thesis, on one plane of levels with wrapped borders.
+"""The samplers of the thesis: figure 4-4 for an image, and figure 5-4 for a volume."""
 
-Everything is an integer, in units of 1 / PAIR of a pair. An entry's deficit is its target less its
-count, and a matrix's distance is the sum of its absolute deficits. One more pair in an entry
-changes that by PAIR - 2 * gain, where gain = clamp(deficit, 0, PAIR). So lift a pixel's pairs out
-of the matrices, and score each level by the gains of the pairs that it would put back: a level does
-not raise the distance exactly when it scores at least as much as the present one.
-"""
-
-cimport cython
+from cpython.ref cimport PyObject
 from hashing cimport below, random_bits
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.stdlib cimport llabs
-from torus cimport wrapped
+from libc.stdint cimport uint64_t
 
-import numpy as np
-
-cdef extern from "gains.h" nogil:
-    enum: PAIR, BLOCK, GROUP
-    ctypedef int (*sum_gains_t)(const uint8_t**, int, int, int, uint16_t*) noexcept nogil
-    sum_gains_t choose_sum_gains()
-    void prefetch_entry(const void* address)
+include "classic_plane.pxi"
 
 cdef enum:
-    NO_LEVEL = 0xFFFF
-    MOST_LEVELS = 1024
-    MOST_SIDES = 4000
-    # Few levels are ever candidates, so a stretch of scores is first tested as a whole.
-    STRETCH = 32
+    # Three weighted differences of 16-bit scores fit 31 bits.
+    WHOLE = 8192
+    BRICK = 8
+    BRICK_VOXELS = BRICK * BRICK * BRICK
 
-UNITS_PER_PAIR = PAIR
-UNKNOWN = NO_LEVEL
+WHOLE_WEIGHT = WHOLE
+BRICK_SIDE = BRICK
 
 
-cdef inline int32_t clamp(int32_t value, int32_t low, int32_t high) noexcept nogil:
-    return min(max(value, low), high)
+cdef inline uint32_t draw(
+    uint32_t* order, Py_ssize_t size, Py_ssize_t step, uint64_t bits
+) noexcept nogil:
+    """One step of a Fisher-Yates shuffle, so that a tour can be taken in parts."""
+    cdef Py_ssize_t other = step + below(bits, size - step)
+    order[step], order[other] = order[other], order[step]
+    return order[step]
 
 
 @cython.final
-cdef class Sampler:
-    """Changes `labels` in place. Matrix k counts the pairs (pixel, pixel + offsets[k]).
+cdef class Sampler(Plane):
+    """Changes `labels` in place. Once they are counted, `fill` the UNKNOWN ones, then `sweep`."""
 
-    Give every matrix its target, `count` all pixels, `fill` those that are UNKNOWN, then `sweep`.
-    A pixel has two sides in matrix k: side 2k is its neighbour ahead, 2k + 1 the one behind.
-    """
-
-    cdef uint16_t[::1] labels
+    cdef uint16_t[::1] flat
     cdef uint32_t[::1] order
-    cdef int64_t[:, ::1] steps
-    cdef int64_t[::1] jumps, cached
-    cdef int32_t[:, :, ::1] deficits
-    # tables[side, neighbour's level] is a row over the pixel's own levels: see gains.h.
-    cdef uint8_t[:, :, ::1] tables
-    cdef Py_ssize_t rows, columns, size, reach_down, reach_right
-    cdef int levels, width, matrices
-    cdef bint has_loops
-    cdef sum_gains_t sum_gains
-    cdef uint8_t no_gains[MOST_LEVELS]
-    # About the pixel in hand.
-    cdef uint16_t around[MOST_SIDES]
-    cdef const uint8_t* gain_rows[MOST_SIDES]
-    cdef uint16_t scores[MOST_LEVELS]
     cdef uint16_t choices[MOST_LEVELS]
 
     def __init__(self, labels, offsets, int levels):
-        cdef uint16_t[:, ::1] plane = labels
-        if not (0 < levels <= MOST_LEVELS and 0 < 2 * len(offsets) <= MOST_SIDES):
-            raise ValueError("too many or too few levels or offsets")
-        if ((labels >= levels) & (labels != NO_LEVEL)).any():
-            raise ValueError("a label is not a level")
-        self.rows, self.columns, self.size = plane.shape[0], plane.shape[1], labels.size
-        self.labels = labels.reshape(-1)
+        if not labels.flags.c_contiguous:
+            raise ValueError("the labels are not contiguous")
+        super().__init__(labels, offsets, levels)
+        self.flat = labels.reshape(-1)
         self.order = np.arange(labels.size, dtype=np.uint32)
-        self.levels, self.matrices = levels, len(offsets)
-        self.width = (levels + BLOCK - 1) // BLOCK * BLOCK
-        shape = np.array(labels.shape, np.int64)
-        ahead = (np.asarray(offsets) + shape // 2) % shape - shape // 2
-        steps = np.stack([ahead, -ahead], axis=1).reshape(-1, 2)
-        self.steps, self.jumps = steps, steps[:, 0] * self.columns + steps[:, 1]
-        self.reach_down, self.reach_right = steps.max(axis=0)
-        self.has_loops = not steps.any(axis=1).all()
-        self.cached = np.zeros(self.matrices, np.int64)
-        self.deficits = np.zeros((self.matrices, levels, levels), np.int32)
-        size = len(steps) * levels * self.width
-        memory = np.full(size + BLOCK, PAIR, np.uint8)
-        aligned = memory[-memory.ctypes.data % BLOCK :][:size]
-        self.tables = aligned.reshape(len(steps), levels, self.width)
-        self.sum_gains = choose_sum_gains()
-
-    @property
-    def distances(self):
-        """The cached distance of each matrix, in units."""
-        return np.array(self.cached)
-
-    def add_target(self, int k, const int64_t[:, ::1] counts):
-        """Gives matrix k its target: `counts`, scaled to one pair for each pixel."""
-        cdef int64_t total = 0, seen = 0, given = 0, due, units = PAIR * <int64_t> self.size
-        cdef int i, j, levels = self.levels
-        if not (0 <= k < self.matrices and counts.shape[0] == counts.shape[1] == levels):
-            raise ValueError("no such matrix")
-        with nogil:
-            for i in range(levels):
-                for j in range(levels):
-                    total += counts[i, j]
-            for i in range(levels if total else 0):
-                for j in range(levels):
-                    if counts[i, j]:
-                        # Rounding the running sum keeps the total exact, however small each entry.
-                        seen += counts[i, j]
-                        due = seen * units // total
-                        self.shift(k, i, j, due - given)
-                        given = due
-
-    def count(self, Py_ssize_t start, Py_ssize_t stop):
-        """Enters the pairs that known pixels `start` to `stop` make with known ones ahead."""
-        cdef Py_ssize_t pixel
-        cdef int k, own, ahead
-        with nogil:
-            for pixel in range(max(start, 0), min(stop, self.size)):
-                own = self.labels[pixel]
-                if own == NO_LEVEL:
-                    continue
-                self.gather(pixel)
-                for k in range(self.matrices):
-                    ahead = own if self.is_loop(k) else self.around[2 * k]
-                    if ahead != NO_LEVEL:
-                        self.shift(k, own, ahead, -PAIR)
 
     def fill(self, uint64_t key, Py_ssize_t start, Py_ssize_t stop):
         """Steps `start` to `stop` of a random tour that gives each unknown pixel its best level."""
@@ -135,18 +49,17 @@ cdef class Sampler:
         with nogil:
             for step in range(max(start, 0), min(stop, self.size)):
                 bits = random_bits(key, step)
-                pixel = self.draw_pixel(step, bits)
-                if self.labels[pixel] != NO_LEVEL:
+                pixel = draw(&self.order[0], self.size, step, bits)
+                if self.flat[pixel] != NO_LEVEL:
                     continue
-                self.gather(pixel)
-                self.sum_gains(self.gain_rows, self.padded_sides(), self.width, 0, self.scores)
-                self.correct_scores(NO_LEVEL)
+                self.take(pixel)
+                self.score_levels(NO_LEVEL, 0)
                 best = 0
                 for level in range(self.levels):
                     best = max(best, self.scores[level])
                 level = self.choices[below(bits >> 32, self.list_choices(best, NO_LEVEL))]
                 self.count_pairs(level, -PAIR)
-                self.labels[pixel] = level
+                self.flat[pixel] = level
 
     def sweep(self, uint64_t key, Py_ssize_t start, Py_ssize_t stop):
         """Steps `start` to `stop` of a random tour of the pixels. Returns how many changed."""
@@ -156,13 +69,13 @@ cdef class Sampler:
         with nogil:
             for step in range(max(start, 0), min(stop, self.size)):
                 bits = random_bits(key, step)
-                pixel = self.draw_pixel(step, bits)
+                pixel = draw(&self.order[0], self.size, step, bits)
                 count = self.find_candidates(pixel)
                 if count:
                     level = self.choices[below(bits >> 32, count)]
-                    self.count_pairs(self.labels[pixel], PAIR)
+                    self.count_pairs(self.flat[pixel], PAIR)
                     self.count_pairs(level, -PAIR)
-                    self.labels[pixel] = level
+                    self.flat[pixel] = level
                     changed += 1
         return changed
 
@@ -172,113 +85,18 @@ cdef class Sampler:
             raise IndexError(pixel)
         return [self.choices[i] for i in range(self.find_candidates(pixel))]
 
-    cdef inline Py_ssize_t draw_pixel(self, Py_ssize_t step, uint64_t bits) noexcept nogil:
-        """One step of a Fisher-Yates shuffle, so that a tour can be taken in parts."""
-        cdef Py_ssize_t other = step + below(bits, self.size - step)
-        self.order[step], self.order[other] = self.order[other], self.order[step]
-        return self.order[step]
-
-    cdef inline int padded_sides(self) noexcept nogil:
-        return (2 * self.matrices + GROUP - 1) // GROUP * GROUP
-
-    cdef inline bint is_loop(self, int k) noexcept nogil:
-        """Whether the offset wraps all the way round, so that a pixel is its own neighbour."""
-        return self.jumps[2 * k] == 0
-
-    cdef inline void gather(self, Py_ssize_t pixel) noexcept nogil:
-        """Finds the level and the table row of each side."""
+    cdef inline void take(self, Py_ssize_t pixel) noexcept nogil:
         cdef Py_ssize_t row = <uint32_t> pixel // <uint32_t> self.columns
-        cdef Py_ssize_t column = pixel - row * self.columns, width = self.width
-        cdef Py_ssize_t table_size = self.levels * width
-        cdef const uint16_t* labels = &self.labels[0]
-        cdef const int64_t* jumps = &self.jumps[0]
-        cdef const uint8_t* table = &self.tables[0, 0, 0]
-        cdef int side, sides = 2 * self.matrices
-        cdef uint16_t level
-        if (
-            self.reach_down <= row < self.rows - self.reach_down
-            and self.reach_right <= column < self.columns - self.reach_right
-        ):
-            for side in range(sides):
-                self.around[side] = labels[pixel + jumps[side]]
-        else:
-            for side in range(sides):
-                self.around[side] = labels[
-                    wrapped(row + self.steps[side, 0], self.rows) * self.columns
-                    + wrapped(column + self.steps[side, 1], self.columns)
-                ]
-        if self.has_loops:
-            for side in range(sides):
-                if self.is_loop(side // 2):
-                    self.around[side] = NO_LEVEL
-        for side in range(sides):
-            level = self.around[side]
-            if level == NO_LEVEL:
-                self.gain_rows[side] = self.no_gains
-            else:
-                self.gain_rows[side] = table + level * width
-            table += table_size
-        for side in range(sides, self.padded_sides()):
-            self.gain_rows[side] = self.no_gains
+        self.gather(row, pixel - row * self.columns)
 
     cdef int find_candidates(self, Py_ssize_t pixel) noexcept nogil:
-        cdef int own = self.labels[pixel], bar = 0, slack = 0, k, block, ahead, behind
+        cdef int own = self.flat[pixel], bar, slack
         if own == NO_LEVEL:
             return 0
-        self.gather(pixel)
-        # The tables outgrow the cache: ask for many lines at once, not for each when it is due.
-        for k in range(2 * self.matrices):
-            prefetch_entry(self.gain_rows[k] + own)
-        for k in range(GROUP):
-            for block in range(self.width // BLOCK):
-                prefetch_entry(self.gain_rows[k] + block * BLOCK)
-        for k in range(self.matrices):
-            ahead, behind = self.around[2 * k], self.around[2 * k + 1]
-            if ahead == own and behind == own:
-                bar += self.gain(k, own, own, 2, 2)
-            else:
-                # What lies below PAIR in a table is the gain from putting a lifted pair back.
-                bar += min(self.gain_rows[2 * k][own], <uint8_t> PAIR)
-                bar += min(self.gain_rows[2 * k + 1][own], <uint8_t> PAIR)
-                slack += PAIR * ((ahead == own) | (behind == own))
-        if self.has_loops:
-            for k in range(self.matrices):
-                if self.is_loop(k):
-                    bar += self.gain(k, own, own, 1, 1)
-                    slack += PAIR
-        # `slack` is the most that the corrections can add to a score.
-        if not self.sum_gains(
-            self.gain_rows, self.padded_sides(), self.width, bar - slack, self.scores
-        ):
-            return 0
-        self.correct_scores(own)
-        return self.list_choices(bar, own)
-
-    cdef inline int32_t gain(self, int k, int i, int j, int lifted, int added) noexcept nogil:
-        """The gain from adding pairs to an entry, after some were lifted out of it."""
-        return clamp(self.deficits[k, i, j] + lifted * PAIR, 0, added * PAIR)
-
-    cdef void correct_scores(self, int own) noexcept nogil:
-        """Mends the scores of other levels than `own` where two pairs meet in one entry."""
-        cdef int k, ahead, behind, level
-        for k in range(self.matrices):
-            ahead, behind = self.around[2 * k], self.around[2 * k + 1]
-            if ahead == NO_LEVEL or behind == NO_LEVEL:
-                if self.is_loop(k):
-                    for level in range(self.levels):
-                        self.scores[level] += self.gain(k, level, level, 0, 1)
-            elif ahead == behind:
-                self.scores[ahead] += (
-                    self.gain(k, ahead, ahead, 0, 2) - 2 * self.gain(k, ahead, ahead, 0, 1)
-                )
-            elif ahead == own:
-                self.scores[behind] += (
-                    self.gain(k, behind, own, 1, 1) - self.gain(k, behind, own, 0, 1)
-                )
-            elif behind == own:
-                self.scores[ahead] += (
-                    self.gain(k, own, ahead, 1, 1) - self.gain(k, own, ahead, 0, 1)
-                )
+        self.take(pixel)
+        self.prefetch(own)
+        bar = self.own_score(own, &slack)
+        return self.list_choices(bar, own) if self.score_levels(own, bar - slack) else 0
 
     cdef inline int list_choices(self, int bar, int own) noexcept nogil:
         cdef Py_ssize_t level, block, start
@@ -294,23 +112,127 @@ cdef class Sampler:
                     count += (self.scores[level] >= bar) & (level != own)
         return count
 
-    cdef void count_pairs(self, int level, int32_t change) noexcept nogil:
-        """Adds `change` to the deficit of every pair that the pixel in hand makes at `level`."""
-        cdef int k, ahead, behind
-        for k in range(self.matrices):
-            ahead, behind = self.around[2 * k], self.around[2 * k + 1]
-            if ahead != NO_LEVEL:
-                self.shift(k, level, ahead, change)
-            if behind != NO_LEVEL:
-                self.shift(k, behind, level, change)
-            elif self.is_loop(k):
-                self.shift(k, level, level, change)
 
-    cdef inline void shift(self, int k, int i, int j, int32_t change) noexcept nogil:
-        """Adds `change` to one deficit, and keeps the cached distance and both tables in step."""
-        cdef int32_t before = self.deficits[k, i, j], after = before + change
-        cdef uint8_t entry = PAIR + clamp(after, -PAIR, PAIR)
-        self.deficits[k, i, j] = after
-        self.cached[k] += llabs(after) - llabs(before)
-        self.tables[2 * k, j, i] = entry
-        self.tables[2 * k + 1, i, j] = entry
+@cython.final
+cdef class SolidSampler:
+    """Changes `labels` in place, never raising the weighted sum of its slices' distances.
+
+    `weights[axis]` holds a whole number up to WHOLE_WEIGHT for each slice, or is None for slices
+    that are free. Prepare each of `slices[axis]`, then `sweep`.
+    """
+
+    cdef readonly list slices
+    cdef readonly Py_ssize_t bricks
+    cdef uint16_t[:, :, ::1] labels
+    cdef int32_t[:, ::1] weights
+    # The addresses of `slices`, for use without the GIL.
+    cdef size_t[:, ::1] addresses
+    cdef uint32_t[::1] order
+    cdef uint32_t order_in_brick[BRICK_VOXELS]
+    cdef int levels
+    # About the voxel in hand.
+    cdef PyObject* views[3]
+    cdef int view_count
+    cdef int32_t scores[MOST_LEVELS]
+    cdef uint16_t choices[MOST_LEVELS]
+
+    def __init__(self, labels, offsets, int levels, weights):
+        cdef int axis, step
+        cdef Py_ssize_t index
+        self.labels, self.levels = labels, levels
+        if not 0 < levels <= MOST_LEVELS or labels.max() >= levels:
+            raise ValueError("a label is not a level")
+        self.weights = np.zeros((3, max(labels.shape)), np.int32)
+        self.addresses = np.zeros((3, max(labels.shape)), np.uintp)
+        self.slices = [[], [], []]
+        for axis in range(3):
+            if weights[axis] is None:
+                continue
+            for index, view in enumerate(np.moveaxis(labels, axis, 0)):
+                if not 0 <= weights[axis][index] <= WHOLE:
+                    raise ValueError("a weight is out of range")
+                plane = Plane(view, offsets, levels)
+                self.slices[axis].append(plane)
+                self.weights[axis, index] = weights[axis][index]
+                self.addresses[axis, index] = <size_t> <PyObject*> plane
+        self.bricks = self.bricks_along(0) * self.bricks_along(1) * self.bricks_along(2)
+        self.order = np.arange(self.bricks, dtype=np.uint32)
+        for step in range(BRICK_VOXELS):
+            self.order_in_brick[step] = step
+
+    def sweep(self, uint64_t key, Py_ssize_t start, Py_ssize_t stop):
+        """Steps `start` to `stop` of a random tour of the bricks. Returns how many voxels changed.
+
+        The voxels of a brick share few slices, whose tables then stay in the cache.
+        """
+        cdef Py_ssize_t step, brick, inner, voxel, z, y, x, changed = 0
+        cdef Py_ssize_t down = self.bricks_along(1), across = self.bricks_along(2)
+        cdef uint64_t brick_key, bits
+        with nogil:
+            for step in range(max(start, 0), min(stop, self.bricks)):
+                brick_key = random_bits(key, step)
+                brick = draw(&self.order[0], self.bricks, step, brick_key)
+                for inner in range(BRICK_VOXELS):
+                    bits = random_bits(brick_key, inner)
+                    voxel = draw(self.order_in_brick, BRICK_VOXELS, inner, bits)
+                    z = brick // (down * across) * BRICK + voxel // (BRICK * BRICK)
+                    y = brick // across % down * BRICK + voxel // BRICK % BRICK
+                    x = brick % across * BRICK + voxel % BRICK
+                    if self.holds(z, y, x):
+                        changed += self.visit(z, y, x, bits >> 32)
+        return changed
+
+    def candidates(self, Py_ssize_t z, Py_ssize_t y, Py_ssize_t x):
+        """The other levels that would not raise the distance at `labels[z, y, x]`."""
+        if min(z, y, x) < 0 or not self.holds(z, y, x):
+            raise IndexError((z, y, x))
+        return [self.choices[i] for i in range(self.find_candidates(z, y, x))]
+
+    cdef inline Py_ssize_t bricks_along(self, int axis) noexcept nogil:
+        return (self.labels.shape[axis] + BRICK - 1) // BRICK
+
+    cdef inline bint holds(self, Py_ssize_t z, Py_ssize_t y, Py_ssize_t x) noexcept nogil:
+        return z < self.labels.shape[0] and y < self.labels.shape[1] and x < self.labels.shape[2]
+
+    cdef inline bint visit(
+        self, Py_ssize_t z, Py_ssize_t y, Py_ssize_t x, uint64_t bits
+    ) noexcept nogil:
+        cdef int count = self.find_candidates(z, y, x), level, view
+        if not count:
+            return False
+        level = self.choices[below(bits, count)]
+        for view in range(self.view_count):
+            (<Plane> self.views[view]).count_pairs(self.labels[z, y, x], PAIR)
+            (<Plane> self.views[view]).count_pairs(level, -PAIR)
+        self.labels[z, y, x] = level
+        return True
+
+    cdef int find_candidates(self, Py_ssize_t z, Py_ssize_t y, Py_ssize_t x) noexcept nogil:
+        cdef int own = self.labels[z, y, x], level, count = 0
+        for level in range(self.levels):
+            self.scores[level] = 0
+        self.view_count = 0
+        self.add_scores(0, z, y, x, own)
+        self.add_scores(1, y, z, x, own)
+        self.add_scores(2, x, z, y, own)
+        for level in range(self.levels):
+            self.choices[count] = level
+            count += (self.scores[level] >= 0) & (level != own)
+        return count
+
+    cdef inline void add_scores(
+        self, int axis, Py_ssize_t index, Py_ssize_t row, Py_ssize_t column, int own
+    ) noexcept nogil:
+        """Adds what each level gains over `own` in one slice, times that slice's weight."""
+        cdef PyObject* view = <PyObject*> self.addresses[axis, index]
+        cdef int weight = self.weights[axis, index], bar, slack, level, levels = self.levels
+        if view == NULL:
+            return
+        self.views[self.view_count] = view
+        self.view_count += 1
+        (<Plane> view).gather(row, column)
+        (<Plane> view).prefetch(own)
+        bar = (<Plane> view).own_score(own, &slack)
+        (<Plane> view).score_levels(own, 0)
+        for level in range(levels):
+            self.scores[level] += weight * ((<Plane> view).scores[level] - bar)

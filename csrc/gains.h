@@ -1,7 +1,7 @@
 /* The inner loop of the classic sampler: the scores of all levels, as a sum of table rows.
  *
  * A table entry is PAIR + clamp(deficit, -PAIR, PAIR), in a byte. What lies above PAIR is the gain
- * from adding a pair. Rows are padded to whole blocks, with no gain.
+ * from adding a pair. Rows are padded to whole blocks, or to half of one, with no gain.
  */
 #ifndef BGLAMTOOL_GAINS_H
 #define BGLAMTOOL_GAINS_H

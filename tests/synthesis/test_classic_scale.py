@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies as st
 from bglamtool._kernels.classic import UNITS_PER_PAIR, UNKNOWN, Sampler
 from bglamtool.aura.counting import count_bglams
 from bglamtool.aura.offsets import window_offsets
-from bglamtool.synthesis.classic_scale import MOST_SWEEPS, Run, target_of
+from bglamtool.synthesis.classic_scale import MOST_SWEEPS, ImageRun, targets_of
 
 
 class Case:
@@ -138,7 +138,7 @@ def test_the_kernel_refuses_what_would_leave_its_tables():
 
 
 def finished_run(plane, offsets, shape, threshold=0.0):
-    run = Run(target_of(plane, None), np.array(offsets), shape, None, 1, threshold)
+    run = ImageRun(targets_of([plane], [None])[0], np.array(offsets), shape, None, 1, threshold)
     for _ in run.steps():
         pass
     return run
