@@ -29,6 +29,7 @@ class _Recipe(NamedTuple):
 _LABELS = _Recipe(lags=(4,), sweeps=(6, 12, 40), freedom=0.02)
 _PHOTOGRAPHS = _Recipe(lags=(), sweeps=(5, 12, 30), freedom=1)
 _LEVELS, _WINDOW, _STRIDES = 32, 3, (1, 2)
+_CHEAP_VISITS = 2**17
 _HOT, _COLD = 12, 0.5
 # A scale is added while pixels that far apart agree by this much more than chance.
 _LEAST_AGREEMENT = 0.1
@@ -52,8 +53,10 @@ def synthesize_aura_from_volume(volume: Array, options: SolidOptions) -> Array:
 
 def estimate_bytes(shape: Sequence[int], channels: int, itemsize: int = 1) -> int:
     """The most memory that a solid takes, beside its examples, at `itemsize` bytes a value."""
-    rows = shape[0] * shape[1]
-    return prod(shape) * (4 + channels * itemsize) + 64 * rows + 2**25
+    depth, height, width = shape
+    counted_at_once = min(depth, 8) * height * width
+    working = 2 * prod(shape) + 8 * counted_at_once + 32 * depth * height + 2**24
+    return working + prod(shape) * channels * itemsize
 
 
 def _synthesize(given: dict[tuple[int, ...], Array], options: SolidOptions) -> Array:
@@ -65,7 +68,7 @@ def _synthesize(given: dict[tuple[int, ...], Array], options: SolidOptions) -> A
     check_reach(examples, reach, len(palette.shares))
     scales = options.scales or _scale_count(grids, palette.sets, options.shape)
     shapes = [tuple(-(-side >> scale) for side in options.shape) for scale in range(scales)]
-    sweeps = [recipe.sweeps[min(scale, len(recipe.sweeps) - 1)] for scale in range(scales)]
+    sweeps = _sweep_counts(shapes, recipe.sweeps)
     work, done = sum(count * prod(shape) for count, shape in zip(sweeps, shapes, strict=True)), 0
     volume = _noise(shapes[-1], palette.shares, derive(options.seed, scales))
     for scale, shape in reversed(list(enumerate(shapes))):
@@ -81,6 +84,15 @@ def _synthesize(given: dict[tuple[int, ...], Array], options: SolidOptions) -> A
         volume = annealer.volume
     colours: Array = palette.colours[volume]
     return colours
+
+
+def _sweep_counts(shapes: Sequence[Sequence[int]], usual: Sequence[int]) -> list[int]:
+    """More where they cost little, and at the coarsest scale, which starts as noise."""
+    counts = [
+        max(usual[min(scale, len(usual) - 1)], min(usual[-1], _CHEAP_VISITS // prod(shape)))
+        for scale, shape in enumerate(shapes)
+    ]
+    return [*counts[:-1], max(counts[-1], usual[1])]
 
 
 def _scale_count(grids: Sequence[Array], sets: Array, shape: Sequence[int]) -> int:
