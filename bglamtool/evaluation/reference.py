@@ -114,11 +114,15 @@ def reference_of(
     bglams = analyze(
         gray, levels=levels, window=window, mask=used, value_range=span, threads=threads
     )
-    planes = planes_of(image, gray, used, span)
+    return reference_of_planes(planes_of(image, gray, used, span), bglams)
+
+
+def reference_of_planes(planes: Planes, bglams: AuraMatrices) -> Reference:
     signature = signature_of(planes)
     shapeless, _, _ = measure_band(scrambled(*sample(planes.gray)), 1, FAINTEST_GRAY)
     spreads = _spreads(planes, signature, shapeless)
-    return Reference(bglams, span, white_of(image.dtype), signature, shapeless, spreads)
+    white = white_of(planes.colour.dtype)
+    return Reference(bglams, planes.span, white, signature, shapeless, spreads)
 
 
 def _spreads(planes: Planes, whole: Signature, shapeless: Array) -> dict[str, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 from bglamtool.arrays import Array
 from bglamtool.evaluation.gaps import matrix_distances
 from bglamtool.evaluation.reference import Reference
-from bglamtool.evaluation.signature import SCALES, Signature
+from bglamtool.evaluation.signature import LAYERS, SCALES, Signature
 
 
 class _Weights(NamedTuple):
@@ -40,6 +40,12 @@ _LAYERS_OF = {
     "sharpness": slice(1, SCALES),
     "colours": slice(1),
 }
+
+# Factors for a solid. No volume can look like its example from three sides as a 2D copy does.
+AXIS_WIDENING: dict[str, Array | float] = dict.fromkeys(_WEIGHTS, 1.0)
+# Oblique sections are resampled, which changes their finest scale and says nothing of the volume.
+_BUT_FINEST = np.array([np.inf, *[1] * (LAYERS - 1)])
+OBLIQUE_WIDENING: dict[str, Array | float] = dict.fromkeys(_WEIGHTS, 1.0)
 
 
 def tolerances(reference: Reference, output: Signature) -> dict[str, Array]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import as_image, check_window_fits, texture_mask
+from bglamtool.arrays import Array, as_image, check_window_fits, texture_mask
 from bglamtool.aura.distance import bglam_distance
 from bglamtool.aura.matrices import analyze
 from bglamtool.errors import InputError
@@ -79,21 +80,31 @@ def compare(reference: Reference, output: ArrayLike, *, threads: int | None = No
     )
     distance = bglam_distance(reference.bglams, bglams)
     score, reason = score_of(reference, signature_of(planes_of(image, gray, used, span)))
-    verdict = "success" if score <= 1 else "failure"
-    return Evaluation(distance, band_of(distance), score, verdict, reason)
+    return Evaluation(distance, band_of(distance), score, verdict_of(score), reason)
 
 
-def score_of(reference: Reference, output: Signature) -> tuple[float, str]:
-    """The score and its reason. `output` may pool several images, such as slices of a volume."""
+def score_of(
+    reference: Reference, output: Signature, widening: Mapping[str, Array | float] | None = None
+) -> tuple[float, str]:
+    """The score and its reason. `output` may pool several images, such as slices of a volume.
+
+    `widening` holds a factor for the tolerance of each gap.
+    """
     gaps = gaps_between(reference.signature, output, reference.scrambled)
     # Moving away from the scrambled example is no loss of shapes.
     gaps["shapes"] = np.maximum(gaps["shapes"], 0)
     limits = tolerances(reference, output)
+    if widening is not None:
+        limits = {name: limit * widening[name] for name, limit in limits.items()}
     shares = {name: np.nan_to_num(np.abs(gap)) / limits[name] for name, gap in gaps.items()}
     score = float(sum(share.max() ** _NORM for share in shares.values()) ** (1 / _NORM))
     if score <= 1:
         return score, SUCCESS
     return score, failure_reason(gaps, shares, reference.signature, output)
+
+
+def verdict_of(score: float) -> str:
+    return "success" if score <= 1 else "failure"
 
 
 def band_of(distance: float) -> str:

@@ -1,0 +1,50 @@
+"""The details of a volume's evaluation, as lines of text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bglamtool.evaluation.microstructure import Microstructure
+    from bglamtool.evaluation.verdict import Evaluation
+
+
+def detail_lines(evaluation: Evaluation) -> Iterator[str]:
+    """There are none for an image."""
+    from bglamtool.evaluation.verdict import Evaluation
+
+    # Asked this way round, so that images do not wait for the code of volumes to load.
+    if type(evaluation) is Evaluation:
+        return
+    from bglamtool.evaluation.volumes import VolumeEvaluation
+
+    assert isinstance(evaluation, VolumeEvaluation)
+    for name, finding in evaluation.findings.items():
+        line = f"{name + ':':12}{finding.verdict}, score {finding.score:.2f}"
+        if finding.distance is not None:
+            line += f", distance {finding.distance:.3f}"
+        if not finding.counts:
+            line += " (not counted: the example does not say how these slices should look)"
+        elif finding.verdict == "failure":
+            line += f": {finding.reason}"
+        yield line
+    if evaluation.microstructure is not None:
+        yield from _phase_lines(evaluation.microstructure, evaluation.example_microstructure)
+
+
+def _phase_lines(ours: Microstructure, example: Microstructure | None) -> Iterator[str]:
+    from bglamtool.evaluation.microstructure import counterparts
+
+    others = counterparts(ours.phases, example.phases if example else ())
+    for phase, other in zip(ours.phases, others, strict=True):
+        fraction = _beside(phase.fraction, other.fraction if other else None, ".4f")
+        connected = _beside(phase.connected, other.connected if other else None, ".1%")
+        spans = " ".join(phase.spans or "") or "no axis"
+        yield f"{phase.name}: fraction {fraction}, largest part {connected}, spans {spans}"
+    wanted = example.interface_density if example else None
+    yield f"interface density {_beside(ours.interface_density, wanted, '.4f')}"
+
+
+def _beside(value: float | None, example: float | None, form: str) -> str:
+    return f"{value:{form}}" + ("" if example is None else f" (example {example:{form}})")

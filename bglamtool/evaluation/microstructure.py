@@ -1,0 +1,138 @@
+"""The statistics by which materials science compares segmented images and volumes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.arrays import Array, as_image, as_volume, has_alpha, looks_like_volume
+from bglamtool.errors import InputError, check_integer
+from bglamtool.imaging.sections import MOST_LABELS, label_values
+from bglamtool.limits import MAX_VOLUME_SIDE
+
+LAGS = 32
+_VOXELS_A_BAND = 2**22
+
+
+@dataclass(frozen=True)
+class Phase:
+    value: tuple[float, ...]
+    """Its value in each channel."""
+    fraction: float
+    correlation: tuple[float, ...]
+    """`correlation[r]`: the share of pairs r apart along an axis with both ends in this phase."""
+    connected: float | None
+    """The share of it in its largest face-connected part. None for an image, as is `spans`."""
+    spans: str | None
+    """The axes, of "xyz", along which one connected part reaches from face to face."""
+
+    @property
+    def name(self) -> str:
+        return "phase " + ",".join(f"{part:g}" for part in self.value)
+
+
+@dataclass(frozen=True)
+class Microstructure:
+    phases: tuple[Phase, ...]
+    """By rising value."""
+    interface_density: float
+    """The share of pairs of face-adjacent voxels, or pixels, that lie in different phases."""
+
+
+def counterparts(phases: Sequence[Phase], others: Sequence[Phase]) -> list[Phase | None]:
+    """For each phase, the other of its value; or of its rank, if there are as many of each."""
+    if len(phases) == len(others):
+        return list(others)
+    by_value = {other.value: other for other in others}
+    return [by_value.get(phase.value) for phase in phases]
+
+
+def microstructure(labels: ArrayLike, *, lags: int = LAGS) -> Microstructure:
+    """Measures an image or a volume of at most 8 distinct values. Borders do not wrap.
+
+    Correlations run to a distance of `lags`, if it fits. Fully transparent voxels do not count.
+
+    >>> layers = np.zeros((4, 5, 6), np.uint8)
+    >>> layers[1] = 255
+    >>> solid, pore = microstructure(layers).phases
+    >>> pore.fraction, pore.spans, round(solid.connected, 2)
+    (0.25, 'xy', 0.67)
+    """
+    check_integer("lags", lags, 1, MAX_VOLUME_SIDE)
+    is_volume = looks_like_volume(labels)
+    voxels = as_volume(labels) if is_volume else as_image(labels)[None]
+    found = measure([voxels], connectivity=is_volume, lags=lags)
+    if found is None:
+        raise InputError(
+            f"the labels have more than {MOST_LABELS} distinct values, or none that is visible; "
+            "segment them first"
+        )
+    return found
+
+
+def measure(
+    volumes: Sequence[Array], *, connectivity: bool, lags: int = LAGS
+) -> Microstructure | None:
+    """Pooled over 4-D `volumes`, or None if they are not labels. Connectivity is the first's."""
+    values = _phase_values(volumes)
+    if values is None:
+        return None
+    lags = min(lags, max(max(volume.shape[:3]) for volume in volumes) - 1)
+    pairs = sum(_pair_counts(_visible(volume), lags) for volume in volumes) + np.zeros(lags + 1)
+    phases, agreement = [], 0.0
+    for value in values:
+        members = [(volume == value).all(axis=3) for volume in volumes]
+        shares = sum(_pair_counts(member, lags) for member in members) / np.maximum(pairs, 1)
+        agreement += shares[1:2].sum()
+        connected, spans = _connectivity(members[0]) if connectivity else (None, None)
+        correlation = tuple(shares.tolist())
+        phases.append(Phase(tuple(value.tolist()), correlation[0], correlation, connected, spans))
+    return Microstructure(tuple(phases), float(1 - agreement) if pairs[1:2].any() else 0.0)
+
+
+def _phase_values(volumes: Sequence[Array]) -> Array | None:
+    found = []
+    for volume in volumes:
+        visible = volume[_visible(volume)][None, None] if has_alpha(volume[0]) else volume
+        values = label_values(visible) if visible.size else None
+        if values is None or values.shape[1] != volumes[0].shape[3]:
+            return None
+        found.append(values)
+    return label_values(np.concatenate(found)[None, None])
+
+
+def _visible(volume: Array) -> Array:
+    return volume[..., -1] > 0 if has_alpha(volume[0]) else np.ones(volume.shape[:3], bool)
+
+
+def _pair_counts(member: Array, lags: int) -> Array:
+    """The members, then for each lag from 1 the pairs of them that far apart along an axis."""
+    counts = np.zeros(lags + 1)
+    counts[0] = np.count_nonzero(member)
+    for axis, side in enumerate(member.shape):
+        # A row of 64-bit words for each slice.
+        octets = np.packbits(np.moveaxis(member, axis, 0).reshape(side, -1), axis=1)
+        words = np.zeros((side, -(-octets.shape[1] // 8)), np.uint64)
+        words.view(np.uint8)[:, : octets.shape[1]] = octets
+        for lag in range(1, min(lags + 1, side)):
+            counts[lag] += np.bitwise_count(words[:-lag] & words[lag:]).sum()
+    return counts
+
+
+def _connectivity(member: Array) -> tuple[float, str]:
+    from scipy.ndimage import label
+
+    parts, count = label(member)
+    # In bands, since counting makes a 64-bit copy.
+    bands = np.array_split(parts.ravel(), 1 + parts.size // _VOXELS_A_BAND)
+    sizes = sum((np.bincount(band, minlength=count + 1) for band in bands), np.zeros(count + 1))
+    spans = ""
+    for name, axis in zip("xyz", (2, 1, 0), strict=True):
+        faces = np.moveaxis(parts, axis, 0)
+        at_start = np.zeros(count + 1, bool)
+        at_start[faces[0]] = faces[0] > 0
+        spans += name * bool(at_start[faces[-1]].any())
+    return float(sizes[1:].max() / sizes[1:].sum()), spans

@@ -1,0 +1,153 @@
+"""Judges a volume against its example, by the two goals of section 5.6 of the thesis."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from numpy.typing import ArrayLike
+
+from bglamtool.arrays import Array, as_volume
+from bglamtool.aura.distance import bglam_distance
+from bglamtool.errors import InputError
+from bglamtool.evaluation.microstructure import Microstructure, measure
+from bglamtool.evaluation.reference import Reference
+from bglamtool.evaluation.signature import signature_of
+from bglamtool.evaluation.slices import NORMALS, Solid, gray_and_used, pooled_bglams
+from bglamtool.evaluation.smoothness import changes_of, direction_name, smoothness_of
+from bglamtool.evaluation.spans import matching_span
+from bglamtool.evaluation.standard import Examples, Standard, judged_axes, standard_of
+from bglamtool.evaluation.tolerances import AXIS_WIDENING, OBLIQUE_WIDENING
+from bglamtool.evaluation.turning import TURNS
+from bglamtool.evaluation.verdict import Evaluation, band_of, score_of, verdict_of
+
+_SUCCESS = "its slices look like the example, and it changes smoothly from one to the next"
+_SLICES_SUCCESS = "they look like the example"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One part of the verdict on a volume."""
+
+    score: float
+    verdict: str
+    reason: str
+    counts: bool
+    """False where no solid could be expected to pass. It is then left out of the whole verdict."""
+    distance: float | None
+    """For an axis, the BGLAM distance of its slices, with their counts pooled."""
+
+
+@dataclass(frozen=True)
+class VolumeEvaluation(Evaluation):
+    """`score` is the worst of the findings that count, and `distance` the mean of those axes."""
+
+    findings: Mapping[str, Finding]
+    """For "x", "y", "z", "oblique" and "smoothness", unless the volume is too thin for one."""
+    microstructure: Microstructure | None
+    """None unless the volume has at most 8 distinct values."""
+    example_microstructure: Microstructure | None
+
+
+def evaluate_volume(
+    example: Examples,
+    volume: ArrayLike,
+    *,
+    levels: int = 8,
+    window: int = 5,
+    threads: int | None = None,
+) -> VolumeEvaluation:
+    """Whether the slices of `volume` look like `example`, and change smoothly from one to the next.
+
+    `example` is an image or a `Reference`, a list of three (for slices across x, y and z), or a
+    volume. `levels` and `window` apply to the distance only; a `Reference` brings its own.
+
+    >>> import numpy as np
+    >>> layers = np.tile(np.array([0, 0, 0, 255, 255], np.uint8)[:, None], (32, 6, 32))
+    >>> evaluate_volume(layers[0], layers).verdict
+    'success'
+    """
+    return compare_volume(standard_of(example, levels, window, threads), volume, threads=threads)
+
+
+def compare_volume(
+    standard: Standard, volume: ArrayLike, *, threads: int | None = None
+) -> VolumeEvaluation:
+    """`evaluate_volume` for an example that has been measured already."""
+    voxels = as_volume(volume)
+    gray, used = gray_and_used(voxels, "the volume")
+    visible = gray.ravel() if used is None else gray[used]
+
+    def seen_as(reference: Reference) -> Solid:
+        span = matching_span(visible, reference.span, reference.white, reference.signature.tones[0])
+        return Solid(voxels, gray, used, span)
+
+    window = max(reference.window for reference in standard.axes.values())
+    findings = {
+        "zyx"[axis]: _judge_axis(standard, axis, seen_as(standard.axes[axis]), threads)
+        for axis in reversed(judged_axes(voxels.shape, window, "the volume"))
+        if axis in standard.axes
+    }
+    if not findings:
+        raise InputError("the volume and the example are thin along different axes; turn one")
+    if standard.has_free_axis and len(findings) > 1:
+        worst = max(findings, key=lambda name: findings[name].score)
+        findings[worst] = replace(findings[worst], counts=False)
+    solid = seen_as(next(iter(standard.axes.values())))
+    if oblique := _judge_oblique(standard, solid):
+        findings["oblique"] = oblique
+    score, reason = smoothness_of(standard.changes, changes_of(solid))
+    findings["smoothness"] = Finding(score, verdict_of(score), reason, True, None)
+    return _summed_up(findings, voxels, standard)
+
+
+def _judge_axis(standard: Standard, axis: int, solid: Solid, threads: int | None) -> Finding:
+    reference, planes = standard.axes[axis], solid.across(axis)
+    signature = signature_of(planes)
+    scores = {
+        turn: score_of(reference, turn.of_signature(signature), AXIS_WIDENING)
+        for turn in (TURNS if standard.may_turn else TURNS[:1])
+    }
+    turn = min(scores, key=lambda turn: scores[turn][0])
+    score, reason = scores[turn]
+    turned = planes._replace(gray=turn.of_stack(planes.gray))
+    bglams = pooled_bglams(turned, reference.levels, reference.window, threads)
+    reason = f"across {'zyx'[axis]}, {reason}" if score > 1 else _SLICES_SUCCESS
+    return Finding(score, verdict_of(score), reason, True, bglam_distance(reference.bglams, bglams))
+
+
+def _judge_oblique(standard: Standard, solid: Solid) -> Finding | None:
+    """The worst direction. Without an example volume, it may look like any of the examples."""
+    scores = []
+    for normal in NORMALS if standard.oblique is None else standard.oblique:
+        if planes := solid.oblique(normal):
+            signature = signature_of(planes)
+            references = (
+                dict.fromkeys(standard.axes.values())
+                if standard.oblique is None
+                else [standard.oblique[normal]]
+            )
+            score, reason = min(score_of(one, signature, OBLIQUE_WIDENING) for one in references)
+            scores.append((score, f"across {direction_name(normal)}, {reason}"))
+    if not scores:
+        return None
+    score, reason = max(scores)
+    reason = reason if score > 1 else _SLICES_SUCCESS
+    return Finding(score, verdict_of(score), reason, standard.oblique_counts, None)
+
+
+def _summed_up(findings: dict[str, Finding], voxels: Array, standard: Standard) -> VolumeEvaluation:
+    counted = [finding for finding in findings.values() if finding.counts]
+    worst = max(counted, key=lambda finding: finding.score)
+    distances = [finding.distance for finding in counted if finding.distance is not None]
+    distance = sum(distances) / len(distances)
+    return VolumeEvaluation(
+        distance,
+        band_of(distance),
+        worst.score,
+        worst.verdict,
+        worst.reason if worst.score > 1 else _SUCCESS,
+        findings,
+        measure([voxels], connectivity=True),
+        standard.microstructure,
+    )

@@ -1,0 +1,43 @@
+"""A plot of two-point correlations, a panel for each phase."""
+
+from collections.abc import Mapping
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from bglamtool.errors import InputError
+from bglamtool.evaluation.microstructure import Microstructure, counterparts
+from bglamtool.reporting.plots import DPI, FAINT_INK, INK
+
+_MOST_COLUMNS = 4
+
+
+def plot_correlation(
+    volumes: Mapping[str, Microstructure], *, example: Microstructure | None = None
+) -> Figure:
+    """A line for each of the named `volumes`, and a dashed one for the `example`."""
+    if not volumes:
+        raise InputError("there is nothing to plot; give a name and its microstructure")
+    phases = max((one.phases for one in volumes.values()), key=len)
+    columns = min(len(phases), _MOST_COLUMNS)
+    rows = -(-len(phases) // columns)
+    figure = Figure(figsize=(1 + 3.6 * columns, 3.4 * rows), dpi=DPI, layout="constrained")
+    curves = [(name, one, f"C{index % 10}-") for index, (name, one) in enumerate(volumes.items())]
+    if example is not None:
+        curves.append(("example", example, "k--"))
+    legend = {}
+    for index, phase in enumerate(phases):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        for name, one, style in curves:
+            if own := counterparts(phases, one.phases)[index]:
+                # Between dollar signs, a file's name would be read as a formula.
+                (legend[name.replace("$", r"\$")],) = axes.plot(own.correlation, style)
+        axes.set_title(phase.name, color=INK, loc="left")
+        axes.set(xlabel="distance in voxels", ylabel="two-point correlation", xlim=(0, None))
+        axes.set_ylim(bottom=0)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.tick_params(colors=FAINT_INK)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="y", alpha=0.3)
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False)
+    return figure
