@@ -278,11 +278,12 @@ cdef class Surface:
         for i in range(3):
             eye[i] = self.eye[i] - point[i]
         normalize(eye)
-        # Whichever side is seen is the outside. Lifted off it, a point does not shade itself.
+        # Whichever side is seen is the outside. Lifted off it, and towards the eye to clear the
+        # other wall of a corner, a point does not shade itself.
         sign = 1 if dot(eye, &self.face_normals[face, 0]) >= 0 else -1
         for i in range(3):
             outward[i] = sign * normal[i]
-            lifted[i] = point[i] + sign * lift * self.face_normals[face, i]
+            lifted[i] = point[i] + lift * (sign * self.face_normals[face, i] + eye[i])
             light.point[i], light.normal[i] = point[i], normal[i]
         light.diffuse = lights.gather(lifted, outward, eye, &highlight)
         grazing = 1 - fabsf(dot(eye, outward))
