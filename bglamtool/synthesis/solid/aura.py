@@ -1,6 +1,6 @@
 """The tuned solid sampler: anneals a volume, coarse to fine, until it has the example's counts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class _Recipe(NamedTuple):
 _LABELS = _Recipe(lags=(4,), sweeps=(6, 12, 40), freedom=0.02)
 _PHOTOGRAPHS = _Recipe(lags=(), sweeps=(5, 12, 30), freedom=1)
 _LEVELS, _WINDOW, _STRIDES = 32, 3, (1, 2)
-_CHEAP_VISITS = 2**17
+_CHEAP_VISITS, _CHUNK = 2**17, 2**15
 _HOT, _COLD = 12, 0.5
 # A scale is added while pixels that far apart agree by this much more than chance.
 _LEAST_AGREEMENT = 0.1
@@ -73,7 +73,8 @@ def _synthesize(given: dict[tuple[int, ...], Array], options: SolidOptions) -> A
     volume = _noise(shapes[-1], palette.shares, derive(options.seed, scales))
     for scale, shape in reversed(list(enumerate(shapes))):
         targets = read_targets(examples, palette, reach, shape, 2**scale, options.threads)
-        annealer = Annealer(_enlarged(volume, shape), targets, options.threads)
+        volume = _enlarged(volume, shape, derive(options.seed, scale))
+        annealer = Annealer(volume, targets, options.threads)
         for sweep, temperature in enumerate(np.geomspace(_HOT, _COLD, sweeps[scale])):
             annealer.sweep(temperature, recipe.freedom, derive(options.seed, scale, sweep))
             is_near = options.threshold is not None and annealer.distance <= options.threshold
@@ -118,15 +119,27 @@ def _agreement(grid: Array, sets: Array, lag: int) -> float:
 
 
 def _noise(shape: tuple[int, ...], shares: Array, key: int) -> Array:
-    volume = np.empty(shape, np.uint8)
-    for index, plane in enumerate(volume):
-        plane.flat = np.searchsorted(
-            np.cumsum(shares)[:-1], uniform(derive(key, index), plane.size)
-        )
-    return volume
+    volume = np.empty(prod(shape), np.uint8)
+    for part, draws in _draws(volume.size, key):
+        volume[part] = np.searchsorted(np.cumsum(shares)[:-1], draws)
+    return volume.reshape(shape)
 
 
-def _enlarged(volume: Array, shape: tuple[int, ...]) -> Array:
-    for axis, side in enumerate(shape):
-        volume = volume.take(np.arange(side) * volume.shape[axis] // side, axis)
-    return volume
+def _enlarged(coarse: Array, shape: tuple[int, ...], key: int) -> Array:
+    """A voxel between coarse ones takes either at random. Plain copies would leave their grid."""
+    if coarse.shape == shape:
+        return coarse
+    parents = [np.arange(n + 1) * m // n % m for n, m in zip(shape, coarse.shape, strict=True)]
+    volume = np.empty(prod(shape), np.uint8)
+    for part, draws in _draws(volume.size, key):
+        sides = (8 * draws).astype(np.uint8)
+        places = np.unravel_index(part, shape)
+        volume[part] = coarse[tuple(parents[a][places[a] + (sides >> a & 1)] for a in range(3))]
+    return volume.reshape(shape)
+
+
+def _draws(count: int, key: int) -> Iterator[tuple[Array, Array]]:
+    """Indices up to `count` with a random number each, a few at a time."""
+    for start in range(0, count, _CHUNK):
+        part = np.arange(start, min(start + _CHUNK, count))
+        yield part, uniform(derive(key, start), len(part))

@@ -54,6 +54,12 @@ def test_thin_walls_come_out_connected():
     assert sizes.max() > 0.97 * sizes.sum()
 
 
+def test_the_coarse_grid_leaves_no_trace():
+    volume = solid(BLOBS, (32, 32, 32), scales=2)[..., 0]
+    steps = sum((np.diff(volume.swapaxes(0, axis), axis=0)).mean(axis=(1, 2)) for axis in range(3))
+    assert steps[1::2].mean() == pytest.approx(steps[::2].mean(), rel=0.05)
+
+
 def test_phases_keep_their_values_and_fractions_and_who_touches_whom():
     values = np.array([-7, 1000, 3], np.int16)
     example = values[np.digitize(field((96, 96), 3), (-0.3, 1.2))]
@@ -129,7 +135,7 @@ def test_tiny_and_constant_examples_give_their_values(example):
 
 def test_the_seed_and_each_option_matter():
     changes = [{}, {}, {"seed": 1}, {"window": 5}, {"scales": 2}, {"threshold": 1.0}]
-    assert len({solid(BLOBS, (12, 12, 12), **change).tobytes() for change in changes}) == 5
+    assert len({solid(BLOBS, (6, 6, 6), **change).tobytes() for change in changes}) == 5
 
 
 @pytest.mark.parametrize("threshold", [None, 0.1])
@@ -155,8 +161,8 @@ def test_too_many_levels_are_refused():
 
 
 def test_too_many_matrices_are_refused():
-    with pytest.raises(InputError, match="window is 41"):
-        solid(field((48, 48), 2), window=41)
+    with pytest.raises(InputError, match="window is 21"):
+        solid(field((48, 48), 2), window=21, levels=64)
 
 
 def test_a_transparent_example_is_refused():

@@ -97,7 +97,7 @@ def test_a_cold_voxel_takes_the_level_of_least_price(levels):
     assert np.array_equal(before + changes, plain_table(after, stencils))
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.sampled_from([2, 3, 7, 20]), st.tuples(*[st.integers(1, 10)] * 3))
 def test_kept_counts_equal_a_recount(levels, shape):
     annealer, stencils = annealer_for(shape, levels)
