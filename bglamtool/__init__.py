@@ -21,18 +21,38 @@ if TYPE_CHECKING:
     from bglamtool.aura.model_file import load_model as load_model, save_model as save_model
     from bglamtool.aura.offsets import window_offsets as window_offsets
     from bglamtool.aura.sets import aura_measure as aura_measure, aura_set as aura_set
-    from bglamtool.errors import InputError as InputError
+    from bglamtool.errors import (
+        DisagreementWarning as DisagreementWarning,
+        InputError as InputError,
+    )
+    from bglamtool.evaluation.microstructure import (
+        Microstructure as Microstructure,
+        Phase as Phase,
+        microstructure as microstructure,
+    )
     from bglamtool.evaluation.reference import Reference as Reference, reference_of as reference_of
     from bglamtool.evaluation.verdict import Evaluation as Evaluation, evaluate as evaluate
+    from bglamtool.evaluation.volumes import (
+        Finding as Finding,
+        VolumeEvaluation as VolumeEvaluation,
+        evaluate_volume as evaluate_volume,
+    )
+    from bglamtool.io.animations import write_animation as write_animation
     from bglamtool.io.images import (
         read_image as read_image,
         read_mask as read_mask,
         write_image as write_image,
     )
+    from bglamtool.io.mesh_files import read_mesh as read_mesh
+    from bglamtool.io.volumes import read_volume as read_volume, write_volume as write_volume
+    from bglamtool.meshes import Mesh as Mesh
     from bglamtool.models import build_model as build_model
     from bglamtool.reporting.convergence import plot_convergence as plot_convergence
+    from bglamtool.reporting.correlation import plot_correlation as plot_correlation
     from bglamtool.reporting.matrix_plot import plot_matrices as plot_matrices
     from bglamtool.reporting.preview import tiled_preview as tiled_preview
+    from bglamtool.reporting.solid.carving import render as render
+    from bglamtool.reporting.solid.slices import slice_sheet as slice_sheet, sweep as sweep
     from bglamtool.synthesis.completion import (
         extend as extend,
         inpaint as inpaint,
@@ -41,6 +61,7 @@ if TYPE_CHECKING:
     from bglamtool.synthesis.material import Material as Material
     from bglamtool.synthesis.methods import synthesize as synthesize
     from bglamtool.synthesis.options import Progress as Progress
+    from bglamtool.synthesis.solid.methods import synthesize3d as synthesize3d
 
 _MODULES = {
     "count_bglams": "aura.counting",
@@ -74,6 +95,23 @@ _MODULES = {
     "Material": "synthesis.material",
     "plot_convergence": "reporting.convergence",
     "tiled_preview": "reporting.preview",
+    "synthesize3d": "synthesis.solid.methods",
+    "DisagreementWarning": "errors",
+    "read_volume": "io.volumes",
+    "write_volume": "io.volumes",
+    "render": "reporting.solid.carving",
+    "slice_sheet": "reporting.solid.slices",
+    "sweep": "reporting.solid.slices",
+    "write_animation": "io.animations",
+    "read_mesh": "io.mesh_files",
+    "Mesh": "meshes",
+    "evaluate_volume": "evaluation.volumes",
+    "VolumeEvaluation": "evaluation.volumes",
+    "Finding": "evaluation.volumes",
+    "microstructure": "evaluation.microstructure",
+    "Microstructure": "evaluation.microstructure",
+    "Phase": "evaluation.microstructure",
+    "plot_correlation": "reporting.correlation",
 }
 __all__ = [*_MODULES]
 

@@ -1,4 +1,4 @@
-"""The one exception that bad input raises, and the checks that many arguments share."""
+"""The exception and the warning that bad input gets, and the checks that many arguments share."""
 
 from collections.abc import Collection
 from numbers import Integral
@@ -6,6 +6,10 @@ from numbers import Integral
 
 class InputError(ValueError):
     """A file, array or option cannot be used. The message is one line: what, why, and the mend."""
+
+
+class DisagreementWarning(UserWarning):
+    """Three examples of a solid ask for different things along an axis that they share."""
 
 
 def check_integer(name: str, value: object, low: int, high: int) -> int:

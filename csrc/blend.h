@@ -12,16 +12,14 @@ typedef struct {
 } Layer;
 
 /* A block's side is 2 or 4. Lines are measured in values. */
-typedef void (*BlendBytes)(const Layer *, int side, ptrdiff_t line, uint8_t *out, ptrdiff_t out_line);
+typedef void (*BlendBytes)(const Layer *, int count, int side, ptrdiff_t line, uint8_t *out, ptrdiff_t out_line);
 
-static inline int layer_count(int side) { return (PATCH / side) * (PATCH / side); }
-
-static void plain_blend_bytes(const Layer *layers, int side, ptrdiff_t line, uint8_t *out,
+static void plain_blend_bytes(const Layer *layers, int count, int side, ptrdiff_t line, uint8_t *out,
                               ptrdiff_t out_line) {
     for (int y = 0; y < side; y++)
         for (int x = 0; x < 4 * side; x += 8) {
             float sums[8] = {0}, totals[8] = {0};
-            for (const Layer *layer = layers; layer < layers + layer_count(side); layer++) {
+            for (const Layer *layer = layers; layer < layers + count; layer++) {
                 const uint8_t *pixels = (const uint8_t *)layer->pixels + y * line + x;
                 for (int i = 0; i < 8; i++) {
                     float weight = layer->weight * layer->down[y] * layer->across[x + i];
@@ -36,8 +34,8 @@ static void plain_blend_bytes(const Layer *layers, int side, ptrdiff_t line, uin
 
 #ifdef HAS_AVX2_PATH
 __attribute__((target("avx2"))) static void avx2_blend_bytes(
-    const Layer *layers, int side, ptrdiff_t line, uint8_t *out, ptrdiff_t out_line) {
-    const Layer *end = layers + layer_count(side);
+    const Layer *layers, int count, int side, ptrdiff_t line, uint8_t *out, ptrdiff_t out_line) {
+    const Layer *end = layers + count;
     for (int y = 0; y < side; y++)
         for (int x = 0; x < 4 * side; x += 8) {
             __m256 sums = _mm256_setzero_ps(), totals = sums;
@@ -65,9 +63,8 @@ static inline BlendBytes choose_blend_bytes(void) {
     return plain_blend_bytes;
 }
 
-static void blend_floats(const Layer *layers, int side, int channels, ptrdiff_t line, float *out,
+static void blend_floats(const Layer *layers, int count, int side, int channels, ptrdiff_t line, float *out,
                          ptrdiff_t out_line) {
-    int count = layer_count(side);
     for (int y = 0; y < side; y++)
         for (int x = 0; x < side; x++) {
             float weights[MOST_LAYERS], total = 0;

@@ -6,6 +6,7 @@ This is PatchMatch (Barnes et al. 2009): a patch tries its neighbours' shifts an
 cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport abs
 
 from hashing cimport below, random_bits
 from torus cimport wrapped
@@ -13,7 +14,7 @@ from torus cimport wrapped
 cdef extern from "patches.h" nogil:
     enum: PATCH
     ctypedef int32_t (*PatchError)(
-        const uint32_t*, ptrdiff_t, const uint32_t*, ptrdiff_t, int32_t
+        const uint32_t*, ptrdiff_t, const uint32_t*, ptrdiff_t, int, int32_t
     ) noexcept nogil
     PatchError choose_patch_error()
 
@@ -37,6 +38,7 @@ cdef class Matcher:
     cdef const int32_t[::1] places
     cdef const uint32_t[:, ::1] output
     cdef Py_ssize_t stride
+    cdef int side
     cdef PatchError patch_error
 
     cdef bint has_guide
@@ -45,19 +47,26 @@ cdef class Matcher:
     cdef const float[::1] guide_weights
     cdef float guide_slack
 
-    def __init__(self, example, prices, places, output, Py_ssize_t stride):
+    cdef const int32_t[:, :, ::1] shunned
+    cdef int32_t shun_distance, shun_price
+
+    def __init__(self, example, prices, places, output, Py_ssize_t stride, int side=PATCH):
         """`prices` has a cost for each place; `places` has the flat indices of those not barred.
 
         `output` has a margin of one patch, below and to the right, that repeats its other side.
         """
         self.example, self.prices, self.places = example, prices, places
-        self.output, self.stride = output, stride
+        self.output, self.stride, self.side = output, stride, side
         self.patch_error = choose_patch_error()
 
     def set_guide(self, guides, wanted, weights, float slack):
         """A place costs its guide's weighted squared differences from `wanted`, less `slack`."""
         self.guides, self.wanted, self.guide_weights = guides, wanted, weights
         self.guide_slack, self.has_guide = slack, True
+
+    def shun(self, places, int32_t distance, int32_t price):
+        """A patch pays `price` for a place about `distance` from its entry in `places`."""
+        self.shunned, self.shun_distance, self.shun_price = places, distance, price
 
     def search(
         self, const int32_t[:, :, ::1] before, int32_t[:, :, ::1] after, int32_t[:, ::1] errors,
@@ -102,8 +111,8 @@ cdef class Matcher:
         cdef const int32_t* place = field + 2 * (row * columns + column)
         self.consider(
             query,
-            place[0] - self.apart(query.row, row, down, self.output.shape[0] - PATCH),
-            place[1] - self.apart(query.column, column, right, self.output.shape[1] - PATCH),
+            place[0] - self.apart(query.row, row, down, self.output.shape[0] - self.side),
+            place[1] - self.apart(query.column, column, right, self.output.shape[1] - self.side),
         )
 
     cdef inline Py_ssize_t apart(
@@ -136,17 +145,23 @@ cdef class Matcher:
         cdef float astray
         if cost >= query.cost or (y == query.y and x == query.x):
             return
+        if self.shun_price:
+            difference = max(
+                abs(<int> y - self.shunned[query.row, query.column, 0]),
+                abs(<int> x - self.shunned[query.row, query.column, 1]),
+            )
+            cost += self.shun_price * (abs(difference - self.shun_distance) <= 1)
         if self.has_guide:
             astray = -self.guide_slack
             for c in range(self.guides.shape[2]):
                 difference = self.guides[y, x, c] - self.wanted[query.row, query.column, c]
                 astray += self.guide_weights[c] * (difference * difference)
             cost += max(<int32_t> astray, 0)
-            if cost >= query.cost:
-                return
+        if cost >= query.cost:
+            return
         error = self.patch_error(
             query.pixels, self.output.shape[1], &self.example[y, x], self.example.shape[1],
-            query.cost - cost,
+            self.side, query.cost - cost,
         )
         if cost + error < query.cost:
             query.y, query.x, query.error, query.cost = y, x, error, cost + error

@@ -13,9 +13,11 @@ cdef extern from "blend.h" nogil:
         const float* down
         const float* across
         float weight
-    ctypedef void (*BlendBytes)(const Layer*, int, ptrdiff_t, uint8_t*, ptrdiff_t) noexcept nogil
+    ctypedef void (*BlendBytes)(
+        const Layer*, int, int, ptrdiff_t, uint8_t*, ptrdiff_t
+    ) noexcept nogil
     BlendBytes choose_blend_bytes()
-    void blend_floats(const Layer*, int, int, ptrdiff_t, float*, ptrdiff_t)
+    void blend_floats(const Layer*, int, int, int, ptrdiff_t, float*, ptrdiff_t)
 
 ctypedef fused value_t:
     uint8_t
@@ -49,10 +51,10 @@ def vote(
     """Fills the stride x stride blocks of `out` in rows `start` to `stop` of the grid of patches.
 
     The grid covers a torus of `height` and `width`; `out` has room for its last blocks to overshoot.
-    `stride` is 2 or 4, and bytes come four to a pixel.
+    `taper` is as long as a patch, `stride` is 2 or 4, and bytes come four to a pixel.
     """
     cdef Py_ssize_t channels = 4 if value_t is uint8_t else example.shape[2]
-    cdef Py_ssize_t count = PATCH // stride, row, column, i, j
+    cdef Py_ssize_t count = taper.shape[0] // stride, row, column, i, j
     cdef Py_ssize_t line = example.shape[1] * channels, out_line = out.shape[1] * channels
     cdef BlendBytes blend_bytes = choose_blend_bytes()
     cdef float wide_taper[4 * PATCH]
@@ -63,7 +65,7 @@ def vote(
     cdef const value_t* source
     cdef value_t* target
     cdef bint agree
-    for i in range(4 * PATCH):
+    for i in range(4 * taper.shape[0]):
         wide_taper[i] = taper[i // 4]
     with nogil:
         for row in range(start, stop):
@@ -89,6 +91,6 @@ def vote(
                             stride * channels * sizeof(value_t),
                         )
                 elif value_t is uint8_t:
-                    blend_bytes(layers, stride, line, target, out_line)
+                    blend_bytes(layers, count * count, stride, line, target, out_line)
                 else:
-                    blend_floats(layers, stride, channels, line, target, out_line)
+                    blend_floats(layers, count * count, stride, channels, line, target, out_line)

@@ -12,7 +12,7 @@ from bglamtool import __version__
 from bglamtool.cli.common import print_error
 from bglamtool.errors import InputError
 
-COMMANDS = ("analyze", "synthesize", "render", "evaluate")
+COMMANDS = ("analyze", "synthesize", "synthesize3d", "render", "evaluate")
 
 
 class _LazyGroup(click.Group):

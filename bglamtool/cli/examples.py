@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from bglamtool.aura.model import Model
     from bglamtool.evaluation.reference import Reference
 
+NO_VERDICT: dict[str, object] = dict.fromkeys(("distance", "score", "verdict"))
 _WINDOW = 5
 
 
@@ -46,6 +47,6 @@ def closing_verdict(
     from bglamtool.evaluation.verdict import compare
 
     if reference is None or min(result.shape[:2]) < reference.window:
-        return dict.fromkeys(("distance", "score", "verdict")), "too small for a verdict"
+        return NO_VERDICT, "too small for a verdict"
     evaluation = compare(reference, result, threads=threads)
     return record_of(evaluation), describe(evaluation)

@@ -8,7 +8,7 @@ import tifffile
 
 from bglamtool.arrays import Array
 from bglamtool.errors import InputError
-from bglamtool.io.tiff import _MOST_PREVIEWS, _colour_space, _pixels
+from bglamtool.io.tiff import MOST_PREVIEWS, colour_space, page_pixels
 from bglamtool.io.volume_checks import check_voxels
 
 _IMAGEJ_KINDS = {("uint8", 1), ("uint16", 1), ("float32", 1), ("uint8", 3)}
@@ -18,7 +18,7 @@ _CLASSIC_TIFF_BYTES = 2**32 - 2**25
 def is_stack(file: BinaryIO) -> bool:
     file.seek(0)
     with tifffile.TiffFile(file, name="volume") as tiff:
-        pages = _full_pages(islice(tiff.pages, _MOST_PREVIEWS))
+        pages = _full_pages(islice(tiff.pages, MOST_PREVIEWS))
         described = (tiff.imagej_metadata or {}).get("images", 1)
         return len(pages) > 1 or described > 1 or pages[0].imagedepth > 1
 
@@ -40,11 +40,11 @@ def read_stack(file: BinaryIO) -> Array:
         check_voxels(planes * len(parts), rows, columns)
         check_voxels(page.tiledepth, page.tilelength, page.tilewidth)
         _check_whole(tiff, parts)
-        space = _colour_space(page)
+        space = colour_space(page)
         blocks = [_ordered(part).reshape(-1, columns, channels) for part in parts]
         samples = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
         if channels == page.samplesperpixel:
-            samples = _pixels(samples, space, page)
+            samples = page_pixels(samples, space, page)
         return samples.reshape(-1, rows, columns, samples.shape[2])
 
 

@@ -18,13 +18,13 @@ _COLOUR_SAMPLES = {
     PHOTOMETRIC.RGB: 3,
     PHOTOMETRIC.SEPARATED: 4,
 }
-_MOST_PREVIEWS = 64
+MOST_PREVIEWS = 64
 
 
 def read_tiff(file: BinaryIO) -> Array:
     file.seek(0)
     with tifffile.TiffFile(file, name="image") as tiff:
-        pages = list(islice(tiff.pages, _MOST_PREVIEWS))
+        pages = list(islice(tiff.pages, MOST_PREVIEWS))
         page, *others = [page for page in pages if not (page.is_reduced or page.is_mask)] or pages
         # ImageJ describes only the first page of a large stack.
         stacked = (tiff.imagej_metadata or {}).get("images", 1) > 1
@@ -33,13 +33,13 @@ def read_tiff(file: BinaryIO) -> Array:
         check_size(page.tilelength, page.tilewidth)
         if max(np.add(page.dataoffsets, page.databytecounts)) > tiff.filehandle.size:
             raise EOFError
-        space = _colour_space(page)
+        space = colour_space(page)
         samples = page.asarray(squeeze=False, maxworkers=1)
         samples = np.moveaxis(samples, 0, -1).reshape(page.imagelength, page.imagewidth, -1)
-        return upright(_pixels(samples, space, page), page.tags.valueof(ORIENTATION_TAG))
+        return upright(page_pixels(samples, space, page), page.tags.valueof(ORIENTATION_TAG))
 
 
-def _colour_space(page: Any) -> int:
+def colour_space(page: Any) -> int:
     space = page.photometric
     decoded_to_rgb = space == PHOTOMETRIC.YCBCR and page.compression == COMPRESSION.JPEG
     three_bands = space == PHOTOMETRIC.MINISBLACK and page.samplesperpixel == 3
@@ -55,7 +55,7 @@ def _colour_space(page: Any) -> int:
     return space
 
 
-def _pixels(samples: Array, space: int, page: Any) -> Array:
+def page_pixels(samples: Array, space: int, page: Any) -> Array:
     if space == PHOTOMETRIC.PALETTE:
         palette = page.colormap.T
         is_wide = palette.max() > 255

@@ -119,7 +119,7 @@ def synthesize(
     if isinstance(example, Model):
         if method != "aura":
             raise InputError(f"a model is for the method aura; give {method} the example itself")
-        _refuse(given, "a model, which is already built")
+        refuse_unused(given, "a model, which is already built")
         result = synthesize_from_model(
             example, options_for(output_shape(size, example.example_shape))
         )
@@ -129,10 +129,10 @@ def synthesize(
     examples = examples_of(textures, mask, weights, window)
     given |= {"mixing examples"} if len(examples) > 1 else set()
     given |= {"a map"} if len(examples[0].layers) > 1 else set()
-    _refuse(given - set(METHODS[method].takes), f"the method {method}")
+    refuse_unused(given - set(METHODS[method].takes), f"the method {method}")
     painted = None
     if guide is not None:
-        _refuse(given & {"weights"}, "a guide, which sets the shares itself")
+        refuse_unused(given & {"weights"}, "a guide, which sets the shares itself")
         examples, painted = apply_guide(examples, guide, example_guide)
         size = painted.shape[:2] if size is None else size
     elif example_guide is not None:
@@ -148,6 +148,6 @@ def synthesize(
     return shaped_like(layers, textures[0])
 
 
-def _refuse(names: set[str], taker: str) -> None:
+def refuse_unused(names: set[str], taker: str) -> None:
     if names:
         raise InputError(f"{min(names)} does not apply to {taker}; leave it out")

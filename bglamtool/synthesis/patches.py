@@ -26,11 +26,11 @@ _GUIDE_REACH = 3
 _GUIDE_SLACK = 0.25
 
 
-def whole_patches(weights: Array) -> Array:
+def whole_patches(weights: Array, side: int = PATCH_SIDE) -> Array:
     """For each place of a patch, whether all its pixels are texture."""
-    if min(weights.shape) < PATCH_SIDE:
+    if min(weights.shape) < side:
         return np.zeros((0, 0), bool)
-    return window_sums((weights > 0).view(np.uint8), PATCH_SIDE) == PATCH_SIDE**2
+    return window_sums((weights > 0).view(np.uint8), side) == side**2
 
 
 class Patchwork:
@@ -52,7 +52,7 @@ class Patchwork:
         self._unit = total_variance(self._example.reshape(-1, 4)[used]) * PATCH_SIDE**2
         self.allowed = whole_patches(level.weights)
         self._prices = np.where(self.allowed, np.int32(0), np.int32(BARRED_PRICE))
-        self._contrasts = _patch_contrasts(self._example) / np.float32(self._unit)
+        self._contrasts = patch_contrasts(self._example) / np.float32(self._unit)
         self._output = np.zeros((*np.add(self.shape, PATCH_SIDE), 4), np.uint8)
         self._matcher = Matcher(
             self._example.view(np.uint32)[..., 0],
@@ -145,15 +145,15 @@ class Patchwork:
         map_threads(lambda start: work(start, min(start + _BAND_ROWS, rows)), starts, self._threads)
 
 
-def _patch_contrasts(packed: Array) -> Array:
+def patch_contrasts(packed: Array, side: int = PATCH_SIDE) -> Array:
     """For each place, the squared error of its patch against the patch's mean."""
     squares = np.zeros(packed.shape[:2], np.float32)
     means_squared = np.float32(0)
     for channel in range(4):
         plane = packed[..., channel].astype(np.float32)
         squares += plane * plane
-        means_squared = means_squared + window_sums(plane, PATCH_SIDE) ** 2 / PATCH_SIDE**2
-    return np.maximum(window_sums(squares, PATCH_SIDE) - means_squared, 0)
+        means_squared = means_squared + window_sums(plane, side) ** 2 / side**2
+    return np.maximum(window_sums(squares, side) - means_squared, 0)
 
 
 def _guide_bytes(guides: Array) -> Array:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from bglamtool.errors import check_integer
-from bglamtool.limits import MAX_VOLUME_SIDE
 from bglamtool.synthesis.options import Settings
 
 
@@ -15,4 +14,5 @@ class SolidOptions(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         for side in self.shape:
-            check_integer("size", side, 1, MAX_VOLUME_SIDE)
+            check_integer("size", side, 1, 10**9)
+        object.__setattr__(self, "shape", tuple(map(int, self.shape)))

@@ -1,0 +1,103 @@
+"""`bglamtool synthesize3d`: a solid texture from one example or three."""
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bglamtool.cli.common import (
+    Printer,
+    blaming,
+    json_option,
+    quiet_option,
+    seed_option,
+    threads_option,
+)
+from bglamtool.cli.evaluate import describe, record_of
+from bglamtool.cli.examples import NO_VERDICT, read_example, reference_for
+from bglamtool.cli.progress import progress_bar
+from bglamtool.cli.sizes import Size
+from bglamtool.errors import DisagreementWarning, InputError
+
+if TYPE_CHECKING:
+    from bglamtool.arrays import Array
+
+
+@click.command()
+@click.argument("examples", metavar="EXAMPLE [EXAMPLE EXAMPLE]", nargs=-1, required=True)
+@click.option("--output", "-o", required=True, metavar="PATH", help=".npy, .tif, .vti or a folder.")
+@click.option("--size", type=Size(3), default="64", show_default=True, help="Of the volume.")
+@click.option("--method", metavar="NAME", help="optimize, aura or aura-classic.  [default: chosen]")
+@click.option("--diagonals", is_flag=True, help="aura: constrain the diagonal planes too.")
+@click.option("--window", type=int, help="Samplers: side of the square of offsets.")
+@click.option("--levels", type=int, help="Samplers: levels of the partition.")
+@click.option("--scales", type=int, help="Resolutions, each half the last.  [default: chosen]")
+@click.option("--threshold", type=float, help="Samplers: stop at this distance.")
+@seed_option
+@threads_option
+@json_option
+@quiet_option
+def synthesize3d(
+    examples: tuple[str, ...], output: str, as_json: bool, quiet: bool, **options: Any
+) -> None:
+    """Make a volume whose slices look like EXAMPLE, and that tiles.
+
+    EXAMPLE is an image, a model or a volume. Three images are for the slices across x, y and z. A
+    label image keeps exactly its values.
+
+    \b
+    Examples:
+      bglamtool synthesize3d stones.png -o stones.npy --size 128
+      bglamtool synthesize3d pores.png -o rock.vti --size 200x200x100
+    """
+    from bglamtool.arrays import as_image, as_volume
+    from bglamtool.aura.model import Model
+    from bglamtool.imaging.conversion import common_kind
+    from bglamtool.io.volumes import check_volume_writable, is_volume, read_volume, write_volume
+    from bglamtool.synthesis.solid import methods
+
+    printer = Printer(as_json, quiet)
+    sources = [as_volume(read_volume(p)) if is_volume(p) else read_example(p) for p in examples]
+    samples = [
+        source.palette[None]
+        if isinstance(source, Model)
+        else source[0]
+        if source.ndim == 4
+        else source
+        for source in sources
+    ]
+    channels, dtype = common_kind([as_image(sample) for sample in samples])
+    check_volume_writable(output, dtype, channels, inputs=examples)
+    with blaming(", ".join(examples)), warnings.catch_warnings(), progress_bar(quiet) as show:
+        warnings.simplefilter("always", DisagreementWarning)
+        warnings.showwarning = lambda message, *_, **__: printer.warn(str(message))
+        if options["method"] is None:
+            options["method"] = methods.choose_method(sources, options["diagonals"])
+        volume = methods.synthesize3d(
+            sources, progress=lambda step: show(step.fraction, step.stage), **options
+        )
+    write_volume(output, volume)
+
+    depth, height, width = volume.shape[:3]
+    record = {"example": examples[0] if len(examples) == 1 else examples, "output": output}
+    record_size = {"width": width, "height": height, "depth": depth}
+    chosen = {name: options[name] for name in ("method", "seed")}
+    verdict, words = _closing_verdict(sources, as_volume(volume), options["threads"])
+    text = f"{output}: {width}x{height}x{depth} by {options['method']}, {words}"
+    printer.result(record | record_size | chosen | verdict, text)
+
+
+def _closing_verdict(
+    sources: list[Any], volume: "Array", threads: int | None
+) -> tuple[dict[str, object], str]:
+    from bglamtool.aura.model import Model
+    from bglamtool.evaluation.volumes import evaluate_volume
+
+    try:
+        examples = [reference_for(s, threads) if isinstance(s, Model) else s for s in sources]
+        evaluation = evaluate_volume(
+            [e for e in examples if e is not None], volume, threads=threads
+        )
+    except InputError as error:
+        return NO_VERDICT, f"no verdict ({error})"
+    return record_of(evaluation), describe(evaluation)

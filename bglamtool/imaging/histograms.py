@@ -1,0 +1,18 @@
+"""Histogram matching."""
+
+import numpy as np
+
+from bglamtool.arrays import Array
+
+_BINS = 4096
+
+
+def match_histogram(values: Array, ranked: Array) -> Array:
+    """Float `values` in the same order, but distributed as the sorted `ranked`."""
+    low, high = float(values.min()), float(values.max())
+    scaled = values - low
+    scaled *= (_BINS - 1) / max(high - low, 1e-20)
+    bins = scaled.astype(np.intp)
+    counts = np.bincount(bins.ravel(), minlength=_BINS)
+    shares = (counts.cumsum() - counts / 2) / values.size
+    return ranked[np.minimum(shares * len(ranked), len(ranked) - 1).astype(int)].take(bins)

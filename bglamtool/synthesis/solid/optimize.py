@@ -1,0 +1,163 @@
+"""The method `optimize`: a volume whose slices are patchworks of its views (after Kopf et al. 2007).
+
+Each round redraws the slices across each axis, averages the results, and restores the spectrum and
+the histogram that averaging wears down. Each axis remembers part of how it was overruled, and leans
+against that in the next round (as in ADMM), which makes the three agree on shapes, not on a blur.
+"""
+
+from collections.abc import Mapping
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from bglamtool.arrays import Array, used_pixels
+from bglamtool.errors import InputError
+from bglamtool.imaging.decorrelation import fit_colour_space
+from bglamtool.imaging.encoding import Encoding
+from bglamtool.imaging.histograms import match_histogram
+from bglamtool.imaging.pyramid import halve_weighted, halve_weights
+from bglamtool.limits import MAX_SCALES
+from bglamtool.synthesis.patches import whole_patches
+from bglamtool.synthesis.seeds import derive, uniform
+from bglamtool.synthesis.solid.options import SolidOptions
+from bglamtool.synthesis.solid.slices import Slices
+from bglamtool.synthesis.solid.spectrum import impose_spectrum, target_spectrum
+from bglamtool.synthesis.solid.views import Views
+from bglamtool.threads import map_threads
+
+# Rounds and random tries, from the finest scale on.
+_ROUNDS, _FAR_TRIES = (8, 16, 20), (4, 12, 12)
+_LEAN, _MEMORY = 0.5, 0.7
+_LEAST_PLACES, _LEAST_COARSE_SIDE = 64, 12
+
+
+class _View(NamedTuple):
+    planes: Array
+    """(channel, row, column): uncorrelated colours, from -127 to 127."""
+    used: Array
+
+    def halved(self) -> "_View":
+        planes = halve_weighted(np.moveaxis(self.planes, 0, 2), self.used)
+        return _View(np.moveaxis(planes, 2, 0), halve_weights(self.used))
+
+
+def estimate_bytes(shape: tuple[int, int, int], channels: int) -> int:
+    return prod(shape) * (36 + 30 * channels)
+
+
+def synthesize_optimize(views: Views, options: SolidOptions) -> Array:
+    images = {
+        axis: (view, used_pixels(view)) for axis, view in enumerate(views) if view is not None
+    }
+    pixels = np.concatenate([image[used] for image, used in images.values()])
+    space = fit_colour_space(pixels)
+    if not len(space.axes):
+        return np.tile(pixels[0], (*options.shape, 1))
+    gain = 127 / np.abs(space.to_components(pixels)).max()
+    finest = {
+        axis: _View((space.to_components(image) * gain).clip(-127, 127).astype(np.float32), used)
+        for axis, (image, used) in images.items()
+    }
+    volume = _optimize(finest, options)
+    result = np.empty((*options.shape, pixels.shape[1]), pixels.dtype)
+    for channel, weights in enumerate(space.axes.T.tolist()):
+        mixed = np.asarray(
+            sum(plane * weight for plane, weight in zip(volume, weights, strict=True))
+        )
+        result[..., channel] = match_histogram(mixed, np.sort(pixels[:, channel]))
+    encoding = Encoding.fit(pixels)
+    if encoding.phases is not None:
+        for plane in result:
+            plane[:] = encoding.decode(encoding.mixable(encoding.encode(plane)))
+    return result
+
+
+def _optimize(finest: Mapping[int, _View], options: SolidOptions) -> Array:
+    side = 8 if _fewest_places(finest, 8) >= _LEAST_PLACES else 4
+    if not _fewest_places(finest, side):
+        raise InputError("the example has no 4x4 patch without transparency; use the method aura")
+    pyramid = [finest]
+    while len(pyramid) < (options.scales or MAX_SCALES):
+        coarse = {axis: view.halved() for axis, view in pyramid[-1].items()}
+        too_small = max(options.shape) >> len(pyramid) < _LEAST_COARSE_SIDE
+        if _fewest_places(coarse, side) < _LEAST_PLACES or (too_small and not options.scales):
+            break
+        pyramid.append(coarse)
+    volume, coarser = None, {}
+    for number, views in reversed(list(enumerate(pyramid))):
+        shape = tuple(-(-length >> number) for length in options.shape)
+        key = derive(options.seed, number)
+        stacks = {
+            axis: Slices(*view, side, (shape[axis], *shape[:axis], *shape[axis + 1 :]))
+            for axis, view in views.items()
+        }
+        for axis, stack in stacks.items():
+            stack.inherit(coarser[axis]) if coarser else stack.scatter(derive(key, axis))
+        coarser = stacks
+        volume = _noise(views, shape, key) if volume is None else _doubled(volume, shape)
+        _settle(volume, views, stacks, number, options)
+    assert volume is not None
+    return volume
+
+
+def _settle(
+    volume: Array,
+    views: Mapping[int, _View],
+    stacks: Mapping[int, Slices],
+    number: int,
+    options: SolidOptions,
+) -> None:
+    """The rounds of one scale. The (channel, plane, row, column) `volume` changes in place."""
+    channels = range(len(volume))
+    spectra = [
+        target_spectrum({a: (v.planes[c], v.used) for a, v in views.items()}) for c in channels
+    ]
+    ranked = np.sort(np.hstack([view.planes[:, view.used] for view in views.values()]))
+    leans = {axis: np.zeros_like(volume) for axis in stacks}
+    rounds, far_tries = (table[min(number, len(table) - 1)] for table in (_ROUNDS, _FAR_TRIES))
+    # With a free view, layers and fibres are what is asked for.
+    may_slide = len(stacks) < 3
+    total = np.empty_like(volume)
+
+    def restore(channel: int) -> None:
+        mean = total[channel]
+        mean /= len(stacks)
+        for lean in leans.values():
+            lean[channel] -= _LEAN * mean
+        volume[channel] = match_histogram(impose_spectrum(mean, spectra[channel]), ranked[channel])
+
+    for turn in range(rounds):
+        errors = []
+        total[:] = 0
+        for axis, stack in stacks.items():
+            wanted = np.moveaxis(volume - leans[axis], axis + 1, 1)
+            key = derive(options.seed, number, axis, turn)
+            drawn, error = stack.redraw(wanted, turn, far_tries, may_slide, key, options.threads)
+            errors.append(error)
+            drawn = np.moveaxis(drawn, 1, axis + 1)
+            total += drawn
+            drawn *= _LEAN
+            leans[axis] *= _MEMORY
+            leans[axis] += drawn
+        map_threads(restore, channels, options.threads)
+        done = (1 + 3 * (turn + 1) / rounds) / 4 ** (number + 1)
+        stage = "refine " + "x".join(map(str, volume.shape[:0:-1]))
+        options.report(done, stage, float(np.mean(errors)))
+
+
+def _fewest_places(views: Mapping[int, _View], side: int) -> int:
+    return min(int(whole_patches(view.used, side).sum()) for view in views.values())
+
+
+def _noise(views: Mapping[int, _View], shape: tuple[int, ...], key: int) -> Array:
+    colours = np.hstack([view.planes[:, view.used] for view in views.values()])
+    picks = (uniform(key, prod(shape)) * colours.shape[1]).astype(int)
+    return np.ascontiguousarray(colours[:, picks.reshape(shape)])
+
+
+def _doubled(volume: Array, shape: tuple[int, ...]) -> Array:
+    for axis, length in enumerate(shape, 1):
+        repeated = volume.take(np.arange(length) // 2, axis)
+        volume = (2 * repeated + np.roll(repeated, 1, axis) + np.roll(repeated, -1, axis)) / 4
+    return volume
