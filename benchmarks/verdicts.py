@@ -142,13 +142,8 @@ def outcomes_of(textures: Textures, misses: bool) -> dict[str, list[bool]]:
     return outcomes
 
 
-@click.command(help=__doc__)
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--held-out", is_flag=True, help="Add the sets that no tolerance was fitted on.")
-@click.option("--misses", is_flag=True, help="Name each wrong verdict.")
-def main(data: Path, held_out: bool, misses: bool) -> None:
-    sets = texture_sets(data, held_out)
-    columns = [outcomes_of(textures, misses) for textures in sets.values()]
+def print_rates(sets: dict[str, dict[str, list[bool]]]) -> None:
+    columns = sets.values()
     click.echo(f"| Case | {' | '.join(sets)} |\n{'|---' * (len(sets) + 1)}|")
     for kind in sorted({kind for column in columns for kind in column}):
         cells = [
@@ -156,6 +151,15 @@ def main(data: Path, held_out: bool, misses: bool) -> None:
             for column in columns
         ]
         click.echo(f"| {kind} | {' | '.join(cells)} |")
+
+
+@click.command(help=__doc__)
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--held-out", is_flag=True, help="Add the sets that no tolerance was fitted on.")
+@click.option("--misses", is_flag=True, help="Name each wrong verdict.")
+def main(data: Path, held_out: bool, misses: bool) -> None:
+    sets = texture_sets(data, held_out)
+    print_rates({name: outcomes_of(textures, misses) for name, textures in sets.items()})
 
 
 if __name__ == "__main__":

@@ -10,13 +10,13 @@ from bglamtool.aura.levels import quantize
 from bglamtool.aura.matrices import AuraMatrices
 from bglamtool.aura.offsets import window_offsets
 from bglamtool.errors import InputError
-from bglamtool.evaluation.planes import MOST_PIXELS, Planes, gray_of, scaled, spread
+from bglamtool.evaluation.planes import Planes, gray_of, scaled, spread
 from bglamtool.imaging.sections import section_axes
 from bglamtool.imaging.tones import ValueRange
 
 NORMALS = ((0, 1, 1), (1, 0, -1), (1, 1, 0), (1, 1, 1), (1, -1, -1), (1, -2, 3))
 """Of the oblique sections, as (plane, row, column)."""
-_LEAST_SLICES = 8
+_SLICE_PIXELS, _LEAST_SLICES = 2**17, 8
 _SECTION_PIXELS, _LONGEST_SECTION, _THINNEST_FOR_SECTIONS = 2**16, 128, 16
 # Steps of these fill a box evenly: the inverse powers of the root of x^4 = x + 1.
 _EVEN_STEPS = 1.2207440846 ** -np.arange(1, 4)
@@ -51,7 +51,7 @@ class Solid(NamedTuple):
         others = tuple(other for other in range(3) if other != axis)
         depth = self.gray.shape[axis]
         seen = np.arange(depth) if self.used is None else np.flatnonzero(self.used.any(others))
-        count = max(_LEAST_SLICES, MOST_PIXELS * depth // self.gray.size)
+        count = max(_LEAST_SLICES, _SLICE_PIXELS * depth // self.gray.size)
         chosen = seen[spread(count, len(seen))]
         index = tuple(chosen if each == axis else slice(None) for each in range(3))
         gray, colour = (

@@ -16,9 +16,10 @@ _DIRECTIONS = [step for step in product((0, 1, -1), repeat=3) if step > (0, 0, 0
 _MOST_VOXELS = 2**17
 # How many times the example's usual and largest change a volume may have.
 _USUAL_LIMIT, _LARGEST_LIMIT = 1.5, 1.3
-# Standard errors of a slice's mean. They are many, because its voxels are far from independent.
-_CHANCE = 6
-SUCCESS = "it changes from slice to slice no faster than the example does from line to line"
+# The standard errors by which chance may raise a slice's change. Its voxels are not independent,
+# so they are many; an example gets fewer, which gives the volume the benefit of the doubt.
+_VOLUME_CHANCE, _EXAMPLE_CHANCE = 6, 2
+_SUCCESS = "it changes from slice to slice no faster than the example does from line to line"
 
 
 class Change(NamedTuple):
@@ -26,35 +27,34 @@ class Change(NamedTuple):
 
     usual: float
     largest: float
-    surely_reached: float
-    """The largest, less what chance may add in a small slice."""
+    """Less what chance may add in a small slice."""
 
 
-def changes_of(solid: Solid) -> dict[Direction, Change]:
+def changes_of(solid: Solid, chance: float = _EXAMPLE_CHANCE) -> dict[Direction, Change]:
     """Along each direction that there is room for. An image is a volume of one plane."""
-    changes = {direction: _change(solid, direction) for direction in _DIRECTIONS}
+    changes = {direction: _change(solid, direction, chance) for direction in _DIRECTIONS}
     return {direction: change for direction, change in changes.items() if change is not None}
 
 
 def changes_from_slopes(signature: Signature) -> dict[Direction, Change]:
     """A generous stand-in where the example's pixels are gone: the slope spans two of them."""
-    return {(0, 0, 1): Change(float(signature.strengths[0, 1:3].max()), np.inf, np.inf)}
+    return {(0, 0, 1): Change(float(signature.strengths[0, 1:3].max()), np.inf)}
 
 
 def smoothness_of(
-    examples: Sequence[Mapping[Direction, Change]], volume: Mapping[Direction, Change]
+    examples: Sequence[Mapping[Direction, Change]], volume: Solid
 ) -> tuple[float, str]:
     """The score, at most 1 for a smooth volume, and its reason."""
-    worst = 0.0, SUCCESS
-    for direction, change in volume.items():
+    worst = 0.0, _SUCCESS
+    for direction, change in changes_of(volume, _VOLUME_CHANCE).items():
         usual, largest = _allowed(examples, direction)
         along = f"along {direction_name(direction)}"
-        pace, jump = change.usual / usual, change.surely_reached / largest
+        pace, jump = change.usual / usual, change.largest / largest
         too_fast = f"from slice to slice {along} it changes {pace:.1f} times as much as the example"
         sudden = f"at one place {along} it changes suddenly from one slice to the next"
         score = max(pace / _USUAL_LIMIT, jump / _LARGEST_LIMIT)
         worst = max(worst, (score, too_fast if pace > _USUAL_LIMIT else sudden))
-    return worst if worst[0] > 1 else (worst[0], SUCCESS)
+    return worst if worst[0] > 1 else (worst[0], _SUCCESS)
 
 
 def direction_name(direction: Direction) -> str:
@@ -67,27 +67,20 @@ def direction_name(direction: Direction) -> str:
 def _allowed(
     examples: Sequence[Mapping[Direction, Change]], direction: Direction
 ) -> tuple[float, float]:
-    """The most that the examples change over a step as long, in any direction."""
-    known = [(_length(step), change) for changes in examples for step, change in changes.items()]
-    wanted = _length(direction)
-    # A longer step than the examples have changes at most in proportion to its length.
-    nearest = max((length for length, _ in known if length <= wanted), default=wanted)
-    alike = [change for length, change in known if length == nearest]
-    usual = max((change.usual for change in alike), default=0)
-    largest = max((change.largest for change in alike), default=0)
-    return usual * wanted / nearest + FAINTEST_GRAY, largest * wanted / nearest + FAINTEST_GRAY
+    """The most that the examples change over a step as long. Shorter steps are scaled up."""
+    usual = largest = 0.0
+    for step, change in (item for changes in examples for item in changes.items()):
+        if (stretch := (np.count_nonzero(direction) / np.count_nonzero(step)) ** 0.5) >= 1:
+            usual = max(usual, stretch * change.usual)
+            largest = max(largest, stretch * change.largest, usual * _USUAL_LIMIT / _LARGEST_LIMIT)
+    return float(usual + FAINTEST_GRAY), float(largest + FAINTEST_GRAY)
 
 
-def _length(direction: Direction) -> float:
-    return float(np.count_nonzero(direction) ** 0.5)
-
-
-def _change(solid: Solid, direction: Direction) -> Change | None:
+def _change(solid: Solid, direction: Direction, chance: float) -> Change | None:
     shape = solid.gray.shape
     # Taking every voxel along one axis of the direction leaves out no slice.
     dense = direction.index(1)
-    sparse = [side for axis, side in enumerate(shape) if axis != dense]
-    stride = isqrt(prod(shape) // _MOST_VOXELS) + 1 if min(sparse) > 1 else 1
+    stride = isqrt(prod(shape) // _MOST_VOXELS) + 1
     here, ahead = (
         tuple(
             slice(int(step == -sign), side - (step == sign), 1 if axis == dense else stride)
@@ -106,5 +99,4 @@ def _change(solid: Solid, direction: Direction) -> Change | None:
     # The corners of an oblique stack are too small to say anything.
     large = 4 * sizes >= sizes.max()
     means, errors = sums[large] / sizes[large], float(steps.std()) / np.sqrt(sizes[large])
-    sure = means - _CHANCE * errors
-    return Change(float(sums.sum() / len(steps)), float(means.max()), float(sure.max()))
+    return Change(float(sums.sum() / len(steps)), float((means - chance * errors).max()))

@@ -16,9 +16,10 @@ from bglamtool.errors import InputError
 from bglamtool.evaluation.microstructure import Microstructure, measure
 from bglamtool.evaluation.planes import Planes
 from bglamtool.evaluation.reference import Reference, reference_of, reference_of_planes
+from bglamtool.evaluation.signature import Signature
 from bglamtool.evaluation.slices import NORMALS, Solid, gray_and_used, pooled_bglams
 from bglamtool.evaluation.smoothness import Change, Direction, changes_from_slopes, changes_of
-from bglamtool.evaluation.turning import TURNS
+from bglamtool.evaluation.turning import best_turn
 from bglamtool.evaluation.verdict import score_of
 from bglamtool.imaging.tones import value_range
 from bglamtool.synthesis.solid.views import views_of_one
@@ -132,6 +133,9 @@ def _grains(reference: Reference) -> Array:
 def _is_isotropic(references: Sequence[Reference]) -> bool:
     """Whether sections in every direction should look the same."""
     return all(_grains(reference).max() <= _MOST_GRAIN for reference in references) and all(
-        any(score_of(one, turn.of_signature(other.signature))[0] <= 1 for turn in TURNS)
-        for one, other in combinations(references, 2)
+        _are_alike(one, other.signature) for one, other in combinations(references, 2)
     )
+
+
+def _are_alike(reference: Reference, other: Signature) -> bool:
+    return score_of(reference, best_turn(other, reference.signature).of_signature(other))[0] <= 1

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bglamtool.arrays import Array
-from bglamtool.evaluation.gaps import matrix_distances
+from bglamtool.evaluation.gaps import GAP_SIZES, matrix_distances
 from bglamtool.evaluation.reference import Reference
-from bglamtool.evaluation.signature import LAYERS, SCALES, Signature
+from bglamtool.evaluation.signature import SCALES, Signature
 
 
 class _Weights(NamedTuple):
@@ -42,10 +42,13 @@ _LAYERS_OF = {
 }
 
 # Factors for a solid. No volume can look like its example from three sides as a 2D copy does.
-AXIS_WIDENING: dict[str, Array | float] = dict.fromkeys(_WEIGHTS, 1.0)
-# Oblique sections are resampled, which changes their finest scale and says nothing of the volume.
-_BUT_FINEST = np.array([np.inf, *[1] * (LAYERS - 1)])
-OBLIQUE_WIDENING: dict[str, Array | float] = dict.fromkeys(_WEIGHTS, 1.0)
+AXIS_WIDENING = {name: np.array(1.5 if name == "shapes" else 1.15) for name in _WEIGHTS}
+# Oblique sections are resampled, so their finest scale says nothing of the volume.
+_AT_FINEST_SCALE = ("pattern", "contrast", "sharpness", "direction", "shapes")
+OBLIQUE_WIDENING = {
+    name: np.array([np.inf if name in _AT_FINEST_SCALE else 1.4, *[1.4] * (size - 1)])
+    for name, size in GAP_SIZES.items()
+}
 
 
 def tolerances(reference: Reference, output: Signature) -> dict[str, Array]:

@@ -7,9 +7,11 @@ import numpy as np
 
 from bglamtool.arrays import Array
 from bglamtool.evaluation.bands import LEVELS, OFFSETS
+from bglamtool.evaluation.gaps import matrix_distances
 from bglamtool.evaluation.signature import Signature
 
 _OFFSETS = [tuple(offset) for offset in OFFSETS.tolist()]
+_TELLING_SCALES = 3
 
 
 class Turn(NamedTuple):
@@ -48,3 +50,15 @@ class Turn(NamedTuple):
 
 TURNS = [Turn(*choice) for choice in product((False, True), (1, -1), (1, -1))]
 """All 8. The first changes nothing."""
+
+
+def best_turn(signature: Signature, goal: Signature) -> Turn:
+    """The turn after which the finer matrices of `signature` are nearest to those of `goal`."""
+
+    def distance(turn: Turn) -> float:
+        turned = turn.of_signature(signature).matrices
+        return float(
+            matrix_distances(turned[:_TELLING_SCALES], goal.matrices[:_TELLING_SCALES]).sum()
+        )
+
+    return min(TURNS, key=distance)

@@ -84,7 +84,7 @@ def compare(reference: Reference, output: ArrayLike, *, threads: int | None = No
 
 
 def score_of(
-    reference: Reference, output: Signature, widening: Mapping[str, Array | float] | None = None
+    reference: Reference, output: Signature, widening: Mapping[str, Array] | None = None
 ) -> tuple[float, str]:
     """The score and its reason. `output` may pool several images, such as slices of a volume.
 

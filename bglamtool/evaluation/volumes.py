@@ -11,14 +11,15 @@ from bglamtool.arrays import Array, as_volume
 from bglamtool.aura.distance import bglam_distance
 from bglamtool.errors import InputError
 from bglamtool.evaluation.microstructure import Microstructure, measure
+from bglamtool.evaluation.planes import Planes
 from bglamtool.evaluation.reference import Reference
 from bglamtool.evaluation.signature import signature_of
 from bglamtool.evaluation.slices import NORMALS, Solid, gray_and_used, pooled_bglams
-from bglamtool.evaluation.smoothness import changes_of, direction_name, smoothness_of
+from bglamtool.evaluation.smoothness import direction_name, smoothness_of
 from bglamtool.evaluation.spans import matching_span
 from bglamtool.evaluation.standard import Examples, Standard, judged_axes, standard_of
 from bglamtool.evaluation.tolerances import AXIS_WIDENING, OBLIQUE_WIDENING
-from bglamtool.evaluation.turning import TURNS
+from bglamtool.evaluation.turning import TURNS, best_turn
 from bglamtool.evaluation.verdict import Evaluation, band_of, score_of, verdict_of
 
 _SUCCESS = "its slices look like the example, and it changes smoothly from one to the next"
@@ -96,7 +97,7 @@ def compare_volume(
     solid = seen_as(next(iter(standard.axes.values())))
     if oblique := _judge_oblique(standard, solid):
         findings["oblique"] = oblique
-    score, reason = smoothness_of(standard.changes, changes_of(solid))
+    score, reason = smoothness_of(standard.changes, solid)
     findings["smoothness"] = Finding(score, verdict_of(score), reason, True, None)
     return _summed_up(findings, voxels, standard)
 
@@ -104,14 +105,12 @@ def compare_volume(
 def _judge_axis(standard: Standard, axis: int, solid: Solid, threads: int | None) -> Finding:
     reference, planes = standard.axes[axis], solid.across(axis)
     signature = signature_of(planes)
-    scores = {
-        turn: score_of(reference, turn.of_signature(signature), AXIS_WIDENING)
-        for turn in (TURNS if standard.may_turn else TURNS[:1])
-    }
-    turn = min(scores, key=lambda turn: scores[turn][0])
-    score, reason = scores[turn]
-    turned = planes._replace(gray=turn.of_stack(planes.gray))
-    bglams = pooled_bglams(turned, reference.levels, reference.window, threads)
+    if standard.may_turn and (turn := best_turn(signature, reference.signature)) != TURNS[0]:
+        # Measured again: coarse scales skip rows but not columns, which a fine lattice shows.
+        planes = Planes(turn.of_stack(planes.gray), turn.of_stack(planes.colour), planes.span)
+        signature = signature_of(planes)
+    score, reason = score_of(reference, signature, AXIS_WIDENING)
+    bglams = pooled_bglams(planes, reference.levels, reference.window, threads)
     reason = f"across {'zyx'[axis]}, {reason}" if score > 1 else _SLICES_SUCCESS
     return Finding(score, verdict_of(score), reason, True, bglam_distance(reference.bglams, bglams))
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
 
 @pytest.fixture(scope="session")
@@ -26,3 +27,14 @@ def example(discs):
 @pytest.fixture(scope="session")
 def sibling(discs):
     return discs(1)
+
+
+@pytest.fixture(scope="session")
+def blobs():
+    """Makes an isotropic 8-bit volume, or with three `sigmas` a stretched one. It does not tile."""
+
+    def make(seed, side=48, sigmas=1.5):
+        noise = gaussian_filter(np.random.default_rng(seed).normal(size=(side,) * 3), sigmas)
+        return (128 + 100 * np.tanh(noise / noise.std())).astype(np.uint8)
+
+    return make

@@ -49,12 +49,14 @@ def test_two_views_of_layers_give_layers_across_the_free_axis(axis):
 
 def test_one_seed_gives_the_same_bytes_on_every_path(monkeypatch):
     example = clouds(20, 3)
-    expected = synthesize(example, seed=5).tobytes()
-    assert synthesize(example, seed=6).tobytes() != expected
-    for threads in (2, 7):
-        assert synthesize(example, seed=5, threads=threads).tobytes() == expected
+
+    def made(seed, threads):
+        return synthesize(example, (4, 5, 9), seed=seed, threads=threads, levels=12).tobytes()
+
+    expected = made(5, 1)
+    assert made(6, 1) != expected == made(5, 2)
     monkeypatch.setenv("BGLAMTOOL_VECTORS", "0")
-    assert synthesize(example, seed=5).tobytes() == expected
+    assert made(5, 7) == expected
 
 
 @settings(max_examples=12)
