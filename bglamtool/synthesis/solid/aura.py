@@ -31,8 +31,8 @@ _PHOTOGRAPHS = _Recipe(lags=(), sweeps=(5, 12, 30), freedom=1)
 _LEVELS, _WINDOW, _STRIDES = 32, 3, (1, 2)
 _CHEAP_VISITS, _CHUNK = 2**17, 2**15
 _HOT, _COLD = 12, 0.5
-# A scale is added while pixels that far apart agree by this much more than chance.
-_LEAST_AGREEMENT = 0.1
+# Past the usual scales, one is added while pixels that far apart are this well correlated.
+_USUAL_SCALES, _LEAST_AGREEMENT = 3, 0.3
 _LEAST_COARSE_SIDE, _MOST_SCALES = 12, 7
 
 
@@ -101,7 +101,8 @@ def _scale_count(grids: Sequence[Array], sets: Array, shape: Sequence[int]) -> i
     room = min(sorted(shape)[1], *(sorted(grid.shape)[-2] for grid in grids))
     scales = 1
     while scales < _MOST_SCALES and room >> scales >= _LEAST_COARSE_SIDE:
-        if scales > 1 and max(_agreement(g, sets, 2**scales) for g in grids) < _LEAST_AGREEMENT:
+        is_extra = scales >= _USUAL_SCALES
+        if is_extra and max(_agreement(g, sets, 2**scales) for g in grids) < _LEAST_AGREEMENT:
             break
         scales += 1
     return scales

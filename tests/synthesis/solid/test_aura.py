@@ -60,6 +60,13 @@ def test_the_coarse_grid_leaves_no_trace():
     assert steps[1::2].mean() == pytest.approx(steps[::2].mean(), rel=0.05)
 
 
+@pytest.mark.parametrize(("sigma", "coarsest"), [(1, "sample 24x24x1"), (8, "sample 12x12x1")])
+def test_large_features_get_more_scales(sigma, coarsest):
+    reports = []
+    solid(field((128, 128), sigma) > 0, (1, 96, 96), threshold=2, progress=reports.append)
+    assert reports[0].stage == coarsest
+
+
 def test_phases_keep_their_values_and_fractions_and_who_touches_whom():
     values = np.array([-7, 1000, 3], np.int16)
     example = values[np.digitize(field((96, 96), 3), (-0.3, 1.2))]
