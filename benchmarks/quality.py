@@ -17,17 +17,23 @@ FIGURES = ("style", "seams", "copied", "wrap")
 @click.option("--set", "name", default="examples", help="The folder of DATA to take.")
 @click.option("--seeds", default=1, help="Outputs of each example.")
 @click.option("--refine/--no-refine", default=True)
-def main(data: Path | None, name: str, seeds: int, refine: bool) -> None:
+@click.option("--solid", is_flag=True, help="Synthesize 64^3 volumes, and score their slices.")
+def main(data: Path | None, name: str, seeds: int, refine: bool, solid: bool) -> None:
     """Synthesizes each example at twice its size."""
     folder = data / name if data else ROOT / "sample_textures"
-    pictures = ROOT / "out" / "quality" / folder.name
+    pictures = ROOT / "out" / "quality" / (folder.name + "-3d" * solid)
     pictures.mkdir(parents=True, exist_ok=True)
     print(f"{'':12}", *(f"{figure:>7}" for figure in FIGURES))
     rows = []
     for path in sorted(folder.glob("*.png")):
         example = bglamtool.read_image(path)
-        outputs = [bglamtool.synthesize(example, seed=seed, refine=refine) for seed in range(seeds)]
-        bglamtool.write_image(pictures / path.name, outputs[0])
+        outputs = []
+        for seed in range(seeds):
+            if solid:
+                outputs += judge.slices(bglamtool.synthesize3d(example, 64, seed=seed))
+            else:
+                outputs.append(bglamtool.synthesize(example, seed=seed, refine=refine))
+        bglamtool.write_image(pictures / path.name, np.hstack(outputs))
         scores = judge.score(example, outputs)
         rows.append([scores[figure] for figure in FIGURES])
         print(f"{path.stem:12}", *(f"{value:7.3f}" for value in rows[-1]), flush=True)

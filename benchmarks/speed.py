@@ -14,21 +14,25 @@ import numpy as np
 from skimage.feature import graycomatrix
 
 import bglamtool
-from benchmarks.processes import Cost, gmic, ours, race
+from benchmarks.processes import Command, Cost, gmic, ours, race
 
 SAMPLES = Path(__file__).parent.parent / "sample_textures"
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """Colour examples by their side, and a folder to write in."""
+    """Colour examples by their side, a label image, and a folder to write in."""
 
     examples: dict[int, Path]
+    pores: Path
     folder: Path
 
     @property
     def out(self) -> Path:
         return self.folder / "out.png"
+
+    def solid(self, example: Path, side: int) -> Command:
+        return ours("synthesize3d", example, "-o", self.folder / "out.npy", "--size", side)
 
 
 def find_inputs(data: Path | None, folder: Path) -> Inputs:
@@ -40,13 +44,21 @@ def find_inputs(data: Path | None, folder: Path) -> Inputs:
         pebbles = bglamtool.read_image(examples[128])
         bglamtool.write_image(examples[64], pebbles[::2, ::2])
         bglamtool.write_image(examples[512], bglamtool.synthesize(pebbles, 512))
-    return Inputs(examples, folder)
+    pores = data / "micro" / "berea_slice.png" if data else SAMPLES / "pores.png"
+    return Inputs(examples, pores, folder)
 
 
 def report(job: str, cost: Cost, peer: Cost) -> None:
     print(
         f"{job:40} {cost.seconds / peer.seconds:5.2f}x G'MIC's time  "
         f"({cost.seconds:.2f} s against {peer.seconds:.2f} s, {cost.megabytes:.0f} MB)"
+    )
+
+
+def report_rate(job: str, cost: Cost, count: int, unit: str) -> None:
+    print(
+        f"{job:40} {cost.seconds / count * 1e6:5.2f} s and {cost.megabytes / count * 1e6:.0f} MB "
+        f"a {unit}  ({cost.seconds:.1f} s, {cost.megabytes:.0f} MB)"
     )
 
 
@@ -62,10 +74,12 @@ def small(inputs: Inputs) -> None:
 
 def large(inputs: Inputs) -> None:
     example = inputs.examples[512]
-    peer, cost = race(
-        [gmic(example, 1024, inputs.out), ours("synthesize", example, "-o", inputs.out)], 3
-    )
-    report("512x512 to 1024x1024", cost, peer)
+    commands = [gmic(example, 1024, inputs.out), ours("synthesize", example, "-o", inputs.out)]
+    solids = [inputs.solid(inputs.examples[64], 128), inputs.solid(inputs.pores, 128)]
+    peer, image, colour, labels = race(commands + solids, 3)
+    report("512x512 to 1024x1024", image, peer)
+    report("64x64 colour to 128^3", colour, peer)
+    report("a label image to 128^3", labels, peer)
 
 
 def counting(inputs: Inputs) -> None:
@@ -99,14 +113,17 @@ def growth(inputs: Inputs) -> None:
     ]
     for side, size, example, out in [*jobs, (2048, 4096, huge, inputs.out)]:
         (cost,) = race([ours("synthesize", example, "-o", out, "--size", size)], 1)
-        print(
-            f"{f'{side}x{side} to {size}x{size}':40} {cost.seconds / size**2 * 1e6:5.2f} s and "
-            f"{cost.megabytes / size**2 * 1e6:.0f} MB a megapixel  "
-            f"({cost.seconds:.1f} s, {cost.megabytes:.0f} MB)"
-        )
+        report_rate(f"{side}x{side} to {size}x{size}", cost, size**2, "megapixel")
 
 
-JOBS = {job.__name__: job for job in (small, large, counting, growth)}
+def solid_growth(inputs: Inputs) -> None:
+    for name, example in (("colour", inputs.examples[64]), ("labels", inputs.pores)):
+        for side in (64, 128, 256):
+            (cost,) = race([inputs.solid(example, side)], 1)
+            report_rate(f"{name} to {side}^3", cost, side**3, "megavoxel")
+
+
+JOBS = {job.__name__: job for job in (small, large, counting, growth, solid_growth)}
 
 
 @click.command()

@@ -98,6 +98,16 @@ def matrices() -> None:
     save_plot(PICTURES / "matrices.png", figure)
 
 
+def solids() -> None:
+    pebbles = sample("pebbles")
+    volume = bglamtool.synthesize3d(pebbles, 96)
+    panels = {"Example": pebbles}
+    for shape in ("cut", "sphere"):
+        panels[f"--shape {shape}"] = bglamtool.render(volume, shape, size=340)
+    panels["--shape torus --span 160"] = bglamtool.render(volume, "torus", size=340, span=160)
+    strip("solids", panels)
+
+
 if __name__ == "__main__":
-    for make in (synthesis, steering, maps, completion, matrices):
+    for make in (synthesis, steering, maps, completion, matrices, solids):
         make()

@@ -100,9 +100,14 @@ class SynthesisJob:
         mask = self._masks[0] if self._masks else None
         if self._hole is not None:
             mask = used_pixels(as_image(self._images[0]), mask) & ~self._hole
-        with blaming(self.examples[0]):
-            example = self._model or self._images[0]
-            return reference_for(example, self._settings["threads"], mask), ""
+        try:
+            return reference_for(
+                self._model or self._images[0], self._settings["threads"], mask
+            ), ""
+        except InputError as error:
+            if self._model is not None:
+                raise InputError(f"{self.examples[0]}: {error}") from None
+            return None, "no verdict, as too little of the example is left to compare with"
 
     @property
     def _keeps(self) -> bool:
@@ -147,7 +152,9 @@ class SynthesisJob:
     def _read_each(self, option: str, paths: Sequence[str], read: Any) -> list[Array]:
         images = self._images[-1:] if option == "--mask" and self._keeps else self._images
         if paths and len(paths) != len(images):
-            raise InputError(f"{option} is given {len(paths)} times; {len(images)} are needed")
+            raise InputError(
+                f"{option} is given {len(paths)} times; give it for each of {len(images)} examples"
+            )
         return [_sized_like(image, p, read(p)) for image, p in zip(images, paths, strict=False)]
 
 

@@ -16,3 +16,15 @@ def match_histogram(values: Array, ranked: Array) -> Array:
     counts = np.bincount(bins.ravel(), minlength=_BINS)
     shares = (counts.cumsum() - counts / 2) / values.size
     return ranked[np.minimum(shares * len(ranked), len(ranked) - 1).astype(int)].take(bins)
+
+
+def match_colours(planes: Array, colours: Array, directions: Array) -> None:
+    """Moves (channel, ...) `planes` towards the joint distribution of (channel, pixel) `colours`.
+
+    Histograms are matched along each of the unit `directions` in turn (Pitié et al. 2005).
+    """
+    for direction in directions.astype(planes.dtype):
+        along = np.asarray(sum(plane * part for plane, part in zip(planes, direction, strict=True)))
+        step = match_histogram(along, np.sort(direction @ colours)) - along
+        for plane, part in zip(planes, direction, strict=True):
+            plane += step * part

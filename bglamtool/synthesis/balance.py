@@ -4,24 +4,22 @@ import numpy as np
 
 from bglamtool.arrays import Array
 
-_PARTS_ACROSS = 6
+CONTRAST_CLASSES = 4
+_SQUARES_ACROSS = 6
 # How far a round moves a price, in units of the example's variance.
 _STEP = 0.1
 
 
 class Balance:
-    def __init__(self, weights: Array, strength: float) -> None:
-        """For the `weights` of the finest level, which is cut into squares."""
-        self._side = max(4, round(np.count_nonzero(weights) ** 0.5 / _PARTS_ACROSS))
-        self._step = _STEP * strength
-        self._across = weights.shape[1] // self._side + 2
-        self._prices = np.zeros((weights.shape[0] // self._side + 2) * self._across)
+    """Prices of the parts into which the places of patches fall."""
 
-    def enter(self, number: int, place_weights: Array, margin: int) -> None:
-        """Moves to a level. A place's centre lies `margin` pixels from it."""
-        down, right = ((np.arange(n) + margin << number) // self._side for n in place_weights.shape)
-        self._parts = (down[:, None] * self._across + right).astype(np.int32)
-        shares = np.bincount(self._parts.ravel(), place_weights.ravel(), len(self._prices))
+    def __init__(self, count: int, strength: float) -> None:
+        self._prices, self._step = np.zeros(count), _STEP * strength
+
+    def enter(self, parts: Array, place_weights: Array) -> None:
+        """Moves to a level, with the part and the weight of each of its places."""
+        self._parts = parts
+        shares = np.bincount(parts.ravel(), place_weights.ravel(), len(self._prices))
         self._shares = shares / shares.sum()
 
     def observe(self, places: Array, counted: Array) -> None:
@@ -34,3 +32,24 @@ class Balance:
     def prices(self) -> Array:
         """For each place; none is negative."""
         return (self._prices - self._prices.min()).astype(np.float32).take(self._parts)
+
+
+class Squares:
+    """Cuts an example into about the same squares at every level."""
+
+    def __init__(self, weights: Array) -> None:
+        self._side = max(4, round(np.count_nonzero(weights) ** 0.5 / _SQUARES_ACROSS))
+        self._across = weights.shape[1] // self._side + 2
+        self.count = (weights.shape[0] // self._side + 2) * self._across
+
+    def parts(self, number: int, places: tuple[int, ...], margin: int) -> Array:
+        """At level `number`, for places whose centres lie `margin` pixels further on."""
+        down, right = (((np.arange(n) + margin) << number) // self._side for n in places)
+        return (down[:, None] * self._across + right).astype(np.int32)
+
+
+def contrast_classes(contrasts: Array, allowed: Array) -> Array:
+    """Equally common classes, from the flattest patches to the strongest."""
+    sample = np.sort(contrasts[allowed][:: allowed.size // 2**14 | 1])
+    cuts = sample[np.arange(1, CONTRAST_CLASSES) * len(sample) // CONTRAST_CLASSES]
+    return np.searchsorted(cuts, contrasts).astype(np.int32)

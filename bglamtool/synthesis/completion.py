@@ -33,7 +33,7 @@ def inpaint(
     threads: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> Texture:
-    """`image` with new texture where `hole` is set, or without one, where it is not opaque.
+    """`image` with new texture where `hole` is set, or without one, where it is mostly transparent.
 
     Every other pixel stays exact. The texture comes from around the hole, or from `example`; `mask`
     limits it to a part of that. With `tile`, the opposite borders are taken to meet.
@@ -119,7 +119,7 @@ def hole_of(image: Array, hole: ArrayLike | None) -> Array:
     if not has_alpha(image):
         raise InputError("the image has no alpha to mark a hole; give a mask of the hole")
     alpha = image[..., -1]
-    return (alpha < alpha.max()) | (alpha <= 0)
+    return alpha <= alpha.max() / 2
 
 
 def _examples(layers: list[Array], used: Array) -> list[Example]:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bglamtool.arrays import Array, as_image, check_same_size
+from bglamtool.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,11 @@ class Material:
 
 
 def as_material(texture: ArrayLike | Material) -> Material:
-    return texture if isinstance(texture, Material) else Material(np.asarray(texture))
+    if not isinstance(texture, Material):
+        return Material(np.asarray(texture))
+    if not isinstance(texture.maps, Mapping):
+        raise InputError('the maps have no names; give a dict, such as {"height": heights}')
+    return texture
 
 
 def layers_of(material: Material, name: str) -> tuple[Array, ...]:

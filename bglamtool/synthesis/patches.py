@@ -22,8 +22,6 @@ _LEAST_PATCHES_FOR_THREADS = 4096
 _SETTLED = 0.03
 # Guides lie within this many units of 0, and are compared as bytes.
 _GUIDE_REACH = 3
-# Being a little off costs nothing, or only the few places that are exactly in phase would be used.
-_GUIDE_SLACK = 0.25
 
 
 def whole_patches(weights: Array, side: int = PATCH_SIDE) -> Array:
@@ -37,7 +35,7 @@ class Patchwork:
     """Patch (i, j) starts at pixel (i, j) * stride, and shows the example at `places[i, j]`."""
 
     def __init__(
-        self, level: Level, steering: Steering, number: int, stride: int, threads: int
+        self, level: Level, steering: Steering, number: int, stride: int, threads: int, slack: float
     ) -> None:
         self.shape, self.stride = steering.shape_at(number), stride
         self.rows, self.columns = (np.arange(0, side, stride) for side in self.shape)
@@ -52,7 +50,7 @@ class Patchwork:
         self._unit = total_variance(self._example.reshape(-1, 4)[used]) * PATCH_SIDE**2
         self.allowed = whole_patches(level.weights)
         self._prices = np.where(self.allowed, np.int32(0), np.int32(BARRED_PRICE))
-        self._contrasts = patch_contrasts(self._example) / np.float32(self._unit)
+        self.place_contrasts = patch_contrasts(self._example) / np.float32(self._unit)
         self._output = np.zeros((*np.add(self.shape, PATCH_SIDE), 4), np.uint8)
         self._matcher = Matcher(
             self._example.view(np.uint32)[..., 0],
@@ -76,7 +74,7 @@ class Patchwork:
                 _guide_bytes(level.guides[HALF:, HALF:]),
                 _guide_bytes(self.at_centres(wanted)),
                 weights * np.float32(self._unit * (_GUIDE_REACH / 127) ** 2),
-                _GUIDE_SLACK * self._unit,
+                slack * self._unit,
             )
 
     @property
@@ -87,8 +85,8 @@ class Patchwork:
     @property
     def contrasts(self) -> Array:
         """Each patch's own variance, in the same units."""
-        flat = self.places[..., 0] * self._contrasts.shape[1] + self.places[..., 1]
-        return self._contrasts.take(flat)
+        flat = self.places[..., 0] * self.place_contrasts.shape[1] + self.places[..., 1]
+        return self.place_contrasts.take(flat)
 
     def at_centres(self, image: Array) -> Array:
         rows, columns = (self.rows + HALF) % self.shape[0], (self.columns + HALF) % self.shape[1]

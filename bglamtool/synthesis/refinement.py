@@ -11,7 +11,7 @@ import numpy as np
 from bglamtool.arrays import Array
 from bglamtool.aura.partition import Partition
 from bglamtool.aura.source import Source
-from bglamtool.synthesis.balance import Balance
+from bglamtool.synthesis.balance import CONTRAST_CLASSES, Balance, Squares, contrast_classes
 from bglamtool.synthesis.options import Options
 from bglamtool.synthesis.patches import HALF, Patchwork, whole_patches
 from bglamtool.synthesis.sampler import Report
@@ -29,6 +29,8 @@ class _Effort(NamedTuple):
 _EFFORTS = (_Effort(2, 14, 8), _Effort(2, 7, 4), _Effort(2, 3, 2))
 # The finest scale of a large example only has grain to add.
 _FINISH = _Effort(4, 4, 4)
+# Being this little off a guide costs nothing. Coarse pixels are seldom in a lattice's phase.
+_SLACKS = (0.25, 0.12, 0.04)
 _FIRST_SEARCHES = 3
 _LEAST_PLACES, _FEWEST_PLACES = 200, 4
 _ERROR_FLOOR, _CONTRAST_FLOOR = 0.02, 0.01
@@ -61,7 +63,10 @@ def refine(
     report: Report,
 ) -> Array:
     """The output's values, from the sampler's `labels` at level `first`."""
-    coarser, balance = None, Balance(source.levels[0].weights, _balance_strength(source, steering))
+    # An output too small to hold every part of the example can still hold every contrast.
+    room, squares = _room(source, steering), Squares(source.levels[0].weights)
+    balances = [Balance(squares.count, room)] + [Balance(CONTRAST_CLASSES, 1 - room)] * (room < 1)
+    coarser = None
     for number in reversed(range(first + 1)):
         effort = _EFFORTS[min(first - number, len(_EFFORTS) - 1)]
         if number == 0 and first >= len(_EFFORTS):
@@ -70,17 +75,24 @@ def refine(
         if first - number >= len(_EFFORTS):
             # By now the guides have been followed.
             level = level._replace(guides=level.guides[..., :0])
-        work = Patchwork(level, steering, number, effort.stride, options.threads)
+        work = Patchwork(
+            level, steering, number, effort.stride, options.threads, _SLACKS[min(first - number, 2)]
+        )
         if coarser is None:
             _start(work, partition, labels, partition.means(level.looks), key)
         else:
             _inherit(work, coarser)
         height, width = work.allowed.shape
-        balance.enter(number, work.allowed * level.weights[:height, :width], HALF)
+        shares = work.allowed * level.weights[:height, :width]
+        balances[0].enter(squares.parts(number, (height, width), HALF), shares)
+        for balance in balances[1:]:
+            balance.enter(contrast_classes(work.place_contrasts, work.allowed), shares)
         for turn in range(effort.rounds):
-            work.set_prices(balance.prices * _PRICE_DECAY ** (first - number))
+            prices = np.sum([balance.prices for balance in balances], axis=0)
+            work.set_prices(prices * _PRICE_DECAY ** (first - number))
             work.search(effort.far_tries, turn % 2 == 1, derive(key, turn))
-            balance.observe(work.places, work.free)
+            for balance in balances:
+                balance.observe(work.places, work.free)
             last = number == 0 and turn == effort.rounds - 1
             weights = _weights(work)
             if first - number < 2 and not last:
@@ -93,8 +105,8 @@ def refine(
     return work.draw(source.values, weights)
 
 
-def _balance_strength(source: Source, steering: Steering) -> float:
-    """A small output has no room for every part of the example."""
+def _room(source: Source, steering: Steering) -> float:
+    """From 0 to 1, which is for new pixels of twice the example's area or more."""
     free = np.count_nonzero(~steering.kept[0].mask) if steering.kept else np.prod(steering.shape)
     return min(1.0, float(free / (2 * np.count_nonzero(source.levels[0].weights))))
 

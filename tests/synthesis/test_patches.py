@@ -46,27 +46,31 @@ def test_a_vote_is_the_weighted_mean_of_the_patches(
     assert np.abs(out[:rows, :columns] - expected).max() <= slack
 
 
-@given(seeds, sides, sides, strides)
-def test_a_thorough_search_finds_the_cheapest_allowed_patch(seed, rows, columns, stride):
+@given(seeds, sides, sides, strides, st.sampled_from([4, 6, 8]))
+def test_a_thorough_search_finds_the_cheapest_allowed_patch(seed, rows, columns, stride, side):
     rng = np.random.default_rng(seed)
-    example = rng.integers(0, 256, (12, 12, 4), np.uint8)
-    output = rng.integers(0, 256, (rows + 8, columns + 8, 4), np.uint8)
+    example = rng.integers(0, 256, (side + 4, side + 4, 4), np.uint8)
+    output = rng.integers(0, 256, (rows + side, columns + side, 4), np.uint8)
     prices = rng.integers(0, 10**5, (5, 5), np.int32)
     prices[rng.random((5, 5)) < 0.3] = BARRED_PRICE
     prices[0, 0] = 0
     allowed = np.flatnonzero(prices < BARRED_PRICE).astype(np.int32)
     matcher = Matcher(
-        example.view("u4")[..., 0], prices, allowed, output.view("u4")[..., 0], stride
+        example.view("u4")[..., 0], prices, allowed, output.view("u4")[..., 0], stride, side
     )
     before = random_places(rng, (rows, columns), stride) * 3 - 2
     after, errors = np.empty_like(before), np.empty(before.shape[:2], np.int32)
+    shunned = random_places(rng, (rows, columns), stride)
+    matcher.shun(shunned, 3, 10**5)
     matcher.search(before, after, errors, 0, len(before), seed % 2, 500, -1, seed)
-    patches = sliding_window_view(example, (8, 8, 4))[:, :, 0].astype(int)
+    patches = sliding_window_view(example, (side, side, 4))[:, :, 0].astype(int)
     for i, j in np.ndindex(errors.shape):
-        asked = output[i * stride :, j * stride :][:8, :8]
+        asked = output[i * stride :, j * stride :][:side, :side]
         squares = np.square(patches - asked).sum(axis=(2, 3, 4))
         assert errors[i, j] == squares[tuple(after[i, j])]
-        assert errors[i, j] + prices[tuple(after[i, j])] == (squares + prices).min()
+        apart = np.abs(np.indices((5, 5)).T - shunned[i, j]).max(axis=2).T
+        costs = squares + prices + 10**5 * (np.abs(apart - 3) <= 1)
+        assert costs[tuple(after[i, j])] == costs.min()
 
 
 def test_a_patch_is_whole_only_without_masked_pixels():

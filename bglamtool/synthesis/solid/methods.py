@@ -92,8 +92,7 @@ def synthesize3d(
         _check_fits(chosen, volume, options)
         result = aura.synthesize_aura_from_volume(volume, options)
         return result[..., 0] if np.ndim(examples[0]) == 3 else result
-    # A model stands in for its example by a sample of it, drawn from the matrices alone.
-    images = [synthesize(e, e.example_shape[:2]) if isinstance(e, Model) else e for e in examples]
+    images = [_sample_of(e) if isinstance(e, Model) else e for e in examples]
     layers = [item.layers[0] for item in examples_of(images, None, None, window)]
     _check_fits(chosen, layers[0], options)
     result = chosen.synthesize(_views(layers), options)
@@ -126,6 +125,11 @@ def choose_method(examples: Sequence[Any], diagonals: bool) -> str:
     )
 
 
+def _sample_of(model: Model) -> Array:
+    """What stands in for a model's example, drawn from the matrices alone."""
+    return synthesize(model, (model.example_shape[0], model.example_shape[1]))
+
+
 def _is_volume(example: Any) -> bool:
     return not isinstance(example, Model) and looks_like_volume(example)
 
@@ -137,7 +141,7 @@ def _views(images: list[Array]) -> Views:
     if disputed := disputed_axes((z, y, x)):
         message = (
             f"the examples disagree on how the texture varies along {' and '.join(disputed)}, so "
-            "the volume is a compromise; check their order (across x, y, z) and which way up they are"
+            "the volume is a compromise; check their order (across x, y, z) and which way is up"
         )
         warnings.warn(message, DisagreementWarning, stacklevel=3)
     return z, y, x

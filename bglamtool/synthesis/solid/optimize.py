@@ -1,4 +1,4 @@
-"""The method `optimize`: a volume whose slices are patchworks of its views (after Kopf et al. 2007).
+"""The method `optimize`: a volume whose slices are patchworks of its views (Kopf et al. 2007).
 
 Each round redraws the slices across each axis, averages the results, and restores the spectrum and
 the histogram that averaging wears down. Each axis remembers part of how it was overruled, and leans
@@ -15,7 +15,7 @@ from bglamtool.arrays import Array, used_pixels
 from bglamtool.errors import InputError
 from bglamtool.imaging.decorrelation import fit_colour_space
 from bglamtool.imaging.encoding import Encoding
-from bglamtool.imaging.histograms import match_histogram
+from bglamtool.imaging.histograms import match_colours, match_histogram
 from bglamtool.imaging.pyramid import halve_weighted, halve_weights
 from bglamtool.limits import MAX_SCALES
 from bglamtool.synthesis.patches import whole_patches
@@ -28,6 +28,7 @@ from bglamtool.threads import map_threads
 
 # Rounds and random tries, from the finest scale on.
 _ROUNDS, _FAR_TRIES = (8, 16, 20), (4, 12, 12)
+_DIRECTIONS = 16
 _LEAN, _MEMORY = 0.5, 0.7
 _LEAST_PLACES, _LEAST_COARSE_SIDE = 64, 12
 
@@ -43,7 +44,7 @@ class _View(NamedTuple):
 
 
 def estimate_bytes(shape: tuple[int, int, int], channels: int) -> int:
-    return prod(shape) * (36 + 30 * channels)
+    return prod(shape) * (30 + 38 * channels)
 
 
 def synthesize_optimize(views: Views, options: SolidOptions) -> Array:
@@ -60,6 +61,12 @@ def synthesize_optimize(views: Views, options: SolidOptions) -> Array:
         for axis, (image, used) in images.items()
     }
     volume = _optimize(finest, options)
+    if len(volume) > 1:
+        # Channels restored one by one also combine into colours that the example lacks.
+        colours = (space.to_components(pixels) * gain).astype(np.float32)
+        directions = uniform(0, _DIRECTIONS * len(volume)).reshape(_DIRECTIONS, -1) - 0.5
+        directions /= colours.std(axis=1) ** 0.5
+        match_colours(volume, colours, directions / np.linalg.norm(directions, axis=1)[:, None])
     result = np.empty((*options.shape, pixels.shape[1]), pixels.dtype)
     for channel, weights in enumerate(space.axes.T.tolist()):
         mixed = np.asarray(
@@ -84,7 +91,8 @@ def _optimize(finest: Mapping[int, _View], options: SolidOptions) -> Array:
         if _fewest_places(coarse, side) < _LEAST_PLACES or (too_small and not options.scales):
             break
         pyramid.append(coarse)
-    volume, coarser = None, {}
+    volume = None
+    coarser: dict[int, Slices] = {}
     for number, views in reversed(list(enumerate(pyramid))):
         shape = tuple(-(-length >> number) for length in options.shape)
         key = derive(options.seed, number)
@@ -93,7 +101,10 @@ def _optimize(finest: Mapping[int, _View], options: SolidOptions) -> Array:
             for axis, view in views.items()
         }
         for axis, stack in stacks.items():
-            stack.inherit(coarser[axis]) if coarser else stack.scatter(derive(key, axis))
+            if coarser:
+                stack.inherit(coarser[axis])
+            else:
+                stack.scatter(derive(key, axis))
         coarser = stacks
         volume = _noise(views, shape, key) if volume is None else _doubled(volume, shape)
         _settle(volume, views, stacks, number, options)

@@ -15,7 +15,7 @@ _VOXELS_A_TASK = 2**17
 _ERROR_FLOOR, _CONTRAST_FLOOR = 0.05, 0.02
 # A price follows the use of places in groups that expect at least this many patches.
 _PRICE_STEP, _LEAST_PATCHES_A_PRICE = 0.1, 12
-# Two views can agree exactly, by sliding one picture along a diagonal; the third then shows streaks.
+# Two views can agree exactly by sliding one picture along a diagonal, which streaks the third.
 # So a patch pays for sliding on from the patch this many slices back.
 _SLIDE, _SLIDE_PRICE = 3, 1.0
 
@@ -84,7 +84,7 @@ class Slices:
             for i, k in enumerate(part):
                 matcher = Matcher(view, prices, self._listed, asked[i], _STRIDE, self._side)
                 matcher.shun(before[(k - _SLIDE) % count], _SLIDE, slide_price)
-                search = (0, errors.shape[1], turn % 2 == 1, far_tries, 0, derive(key, k))
+                search = (0, len(errors[i]), turn % 2 == 1, far_tries, 0, derive(key, k))
                 matcher.search(before[k], places[i], errors[i], *search)
             flat = places[..., 0] * self._allowed.shape[1] + places[..., 1]
             blend = np.roll(self._blend(places, flat, errors), (phase, phase), (1, 2))
