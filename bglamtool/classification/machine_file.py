@@ -1,0 +1,106 @@
+"""A classifier's file. docs/formats.md describes it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bglamtool.arrays import Array
+from bglamtool.classification.features import LEAST_SIDE, FeatureSpec, extract_prepared
+from bglamtool.classification.machine import Label, Machine
+from bglamtool.errors import InputError
+from bglamtool.io.archive import damaged, read_archive, write_archive
+from bglamtool.io.files import PathLike
+from bglamtool.limits import MAX_ARCHIVE_BYTES, MAX_PIXELS
+
+KIND, VERSION = "classifier", 1
+# The axes of each array of floats. Those of one name must be of one length.
+_AXES = {
+    "vectors": ("vector", "feature"),
+    "centre": ("feature",),
+    "gains": ("feature",),
+    "nuisances": ("direction", "feature"),
+    "dampings": ("direction",),
+    "weights": ("weighted", "class"),
+    "biases": ("class",),
+    "reaches": ("class",),
+}
+_ROOM_FOR_HEADERS = 2**24
+
+
+def save_machine(path: PathLike, machine: Machine) -> None:
+    """Writes a classifier, whole or not at all."""
+    arrays = {name: getattr(machine, name) for name in _AXES}
+    arrays["owners"] = machine.owners.astype(np.int32)
+    if sum(array.nbytes for array in arrays.values()) > MAX_ARCHIVE_BYTES - _ROOM_FOR_HEADERS:
+        raise InputError(f"{path}: the classifier would be over 4 GiB; train on fewer images")
+    classes = [one.item() if isinstance(one, np.generic) else one for one in machine.classes]
+    if not all(map(_is_label, classes)):
+        raise InputError(f"{path}: cannot hold these labels; use text, finite numbers or booleans")
+    fields = {
+        "features": machine.spec.name,
+        "colour": bool(machine.spec.colour),
+        "rotation_invariant": bool(machine.spec.rotation_invariant),
+        "classes": classes,
+        "side": int(machine.side),
+        "gamma": float(machine.gamma),
+        "sharpness": float(machine.sharpness),
+    }
+    write_archive(path, KIND, VERSION, fields, arrays)
+
+
+def load_machine(path: PathLike) -> Machine:
+    """Reads a classifier of this or any earlier release."""
+    manifest, arrays = read_archive(path, KIND, VERSION)
+    try:
+        return _machine_of(manifest, arrays)
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise damaged(path, KIND, error) from None
+
+
+def _is_label(label: object) -> bool:
+    return isinstance(label, Label) and (not isinstance(label, float) or math.isfinite(label))
+
+
+def _expect(name: str, is_sound: object) -> None:
+    if not is_sound:
+        raise ValueError(f"bad {name}")
+
+
+def _machine_of(manifest: Mapping[str, Any], arrays: Mapping[str, Array]) -> Machine:
+    spec = FeatureSpec(manifest["features"], manifest["colour"], manifest["rotation_invariant"])
+    _expect("options", type(spec.colour) is type(spec.rotation_invariant) is bool)
+    classes, side = manifest["classes"], manifest["side"]
+    _expect("classes", type(classes) is list and all(map(_is_label, classes)))
+    _expect("classes", len(set(classes)) == len(classes) >= 2)
+    _expect("side", type(side) is int and 1 <= side <= math.isqrt(MAX_PIXELS))
+    numbers = {name: float(manifest[name]) for name in ("gamma", "sharpness")}
+    for name, number in numbers.items():
+        _expect(name, 0 <= number < math.inf)
+
+    lengths = {"class": len(classes), "feature": _feature_count(spec.checked())}
+    for name, axes in _AXES.items():
+        array = arrays[name]
+        _expect(name, array.dtype.kind == "f" and array.ndim == len(axes))
+        _expect(name, array.shape == tuple(map(lengths.setdefault, axes, array.shape)))
+        # An infinite reach finds nothing unfamiliar.
+        _expect(name, (array >= 0 if name == "reaches" else np.isfinite(array)).all())
+    _expect("weights", lengths["weighted"] in (0, lengths["vector"]))
+    owners = arrays["owners"]
+    _expect("owners", owners.dtype.kind in "iu" and owners.shape == (lengths["vector"],))
+    _expect("owners", owners.size and owners.min() >= 0 and owners.max() < len(classes))
+    return Machine(
+        spec=spec,
+        classes=tuple(classes),
+        side=side,
+        owners=owners.astype(np.intp),
+        gamma=numbers["gamma"],
+        sharpness=numbers["sharpness"],
+        **{name: arrays[name] for name in _AXES},
+    )
+
+
+def _feature_count(spec: FeatureSpec) -> int:
+    ramp = np.arange(LEAST_SIDE**2, dtype=np.float32).reshape(LEAST_SIDE, LEAST_SIDE, 1) % 256
+    return len(extract_prepared(ramp, spec))

@@ -1,0 +1,65 @@
+"""Finds the images in folders, in an order that is the same everywhere."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from bglamtool.errors import InputError
+from bglamtool.io.files import PathLike
+
+_IMAGE_NAME = re.compile(r".*\.(png|tiff?|jpe?g|webp|bmp|gif|p[bgpn]m|tga|npy)", re.I | re.DOTALL)
+# What archivers and Windows leave beside the user's own folders.
+_CLUTTER = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
+
+
+def image_paths(paths: Iterable[PathLike], *, recursive: bool = True) -> list[Path]:
+    """`paths`, each folder replaced by its images. A folder without any is refused.
+
+    What is no folder stays, even if it is missing: reading it will say what is wrong.
+    """
+    found: list[Path] = []
+    for path in map(Path, paths):
+        inside = images_in(path, recursive=recursive) if os.path.isdir(path) else [path]
+        if not inside:
+            raise InputError(f"{path}: holds no images; name a folder of images")
+        found += inside
+    return found
+
+
+def images_in(folder: PathLike, *, recursive: bool) -> list[Path]:
+    """The visible files that are named like images: the folder's own, then its subfolders'."""
+    return list(_walk(Path(folder), recursive, frozenset()))
+
+
+def subfolders(folder: PathLike) -> list[Path]:
+    return [entry for entry in _visible_entries(folder) if os.path.isdir(entry)]
+
+
+def natural_order(name: str) -> tuple[list[int | str], str]:
+    """A key that ignores case and puts 2 before 10."""
+    parts = re.split("([0-9]{1,100})", name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
+
+
+def _walk(folder: Path, recursive: bool, ancestors: frozenset[str]) -> Iterator[Path]:
+    real = os.path.realpath(folder)
+    if real in ancestors:  # A link that leads back up.
+        return
+    below = []
+    for entry in _visible_entries(folder):
+        if os.path.isdir(entry):
+            below.append(entry)
+        elif _IMAGE_NAME.fullmatch(entry.name):
+            yield entry
+    for entry in below if recursive else ():
+        yield from _walk(entry, recursive, ancestors | {real})
+
+
+def _visible_entries(folder: PathLike) -> list[Path]:
+    try:
+        names = os.listdir(folder)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
+    visible = (name for name in names if not name.startswith(".") and name not in _CLUTTER)
+    return [Path(folder, name) for name in sorted(visible, key=natural_order)]
