@@ -1,0 +1,20 @@
+"""Features after Syrjäsuo and Donovan: means and histograms from an image pyramid."""
+
+import numpy as np
+
+from bglamtool.arrays import Array
+from bglamtool.classification.features import FeatureSpec, gray_of
+from bglamtool.imaging.pyramid import halve
+
+SCALES = 4
+BINS = 16
+
+
+def extract(image: Array, spec: FeatureSpec) -> Array:
+    """For each scale, finest first: the mean, then the share of the pixels in each bin."""
+    gray, rows = gray_of(image), []
+    for _ in range(SCALES):
+        bins = gray.astype(np.uint8).ravel() // (256 // BINS)
+        rows.append([gray.mean(), *np.bincount(bins, minlength=BINS) / gray.size])
+        gray = halve(gray)
+    return np.ravel(rows)
