@@ -34,12 +34,15 @@ def smooth(planes: Array, step: int, *, halve: bool = False) -> Array:
     return smoothed
 
 
-def measure_band(planes: Array, step: int, faintest: float) -> tuple[Array, Array, float]:
+def measure_band(
+    planes: Array, step: int, faintest: float, units: Array | None = None
+) -> tuple[Array, Array, float]:
     """The normalized matrices, the strengths, and the number of pixels that they rest on.
 
     `matrices[0]` partitions the band, a pixel less the mean around it, and `matrices[1]` the slope.
     The strengths are the mean |band|, then the mean |slope| across, down and along both diagonals.
     `faintest` is added to each, so that rounding noise on a flat image is not taken for texture.
+    `units` are strengths to lay the partitions' edges by, in place of the planes' own.
     """
     planes = np.ascontiguousarray(planes)
     smoothed = smooth(planes, step)
@@ -55,8 +58,9 @@ def measure_band(planes: Array, step: int, faintest: float) -> tuple[Array, Arra
     count, rows, columns = smoothed.shape
     height, width = rows + 2 * step, columns + 2 * step
     labels = np.full((2, count, height, width), LEVELS, np.uint8)
-    band_edges = (BAND_EDGES * strengths[0]).astype(np.float32)
-    slope_edge = SLOPE_EDGE * (strengths[1] + strengths[2]) / 2
+    units = strengths if units is None else units
+    band_edges = (BAND_EDGES * units[0]).astype(np.float32)
+    slope_edge = SLOPE_EDGE * (units[1] + units[2]) / 2
     kernel.label(planes, smoothed, step, band_edges, slope_edge, labels)
 
     # Planes with a longer step are smooth, so one row in a step says nearly all.

@@ -71,14 +71,17 @@ def scaled(values: Array, span: ValueRange) -> Array:
     return np.clip(shares, -_FARTHEST, _FARTHEST).astype(np.float32)
 
 
-def sample(gray: Array, *others: Array) -> list[Array]:
-    """The stacks themselves or, past `MOST_PIXELS`, the same tiles of each, spread over `gray`."""
+def sample(gray: Array, *others: Array, grid: int = 1) -> list[Array]:
+    """The stacks themselves or, past `MOST_PIXELS`, the same tiles of each, spread over `gray`.
+
+    Tiles start at multiples of `grid`.
+    """
     if gray.size <= MOST_PIXELS:
         return [gray, *others]
     _, rows, columns = gray.shape
     height, width = min(rows, _TILE), min(columns, _TILE)
     tops, lefts = (
-        np.linspace(0, side - tile, -(-side // tile)).astype(int).tolist()
+        (np.linspace(0, side - tile, -(-side // tile)).astype(int) // grid * grid).tolist()
         for side, tile in ((rows, height), (columns, width))
     )
     tiles = [

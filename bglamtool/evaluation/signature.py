@@ -16,7 +16,7 @@ LAYERS = SCALES + 2
 QUANTILES = 32
 
 FAINTEST_GRAY = 0.1 / 256
-_FAINTEST_COLOUR = 1 / 256
+FAINTEST_COLOUR = 1 / 256
 _MOST_TONE_PIXELS = 2**12
 # Each row weighs (luminance, red-green, yellow-blue).
 _DIAGONAL = 0.5**0.5
@@ -52,14 +52,14 @@ def signature_of(planes: Planes) -> Signature:
     for _ in range(1, SCALES):
         layers.append(measure_band(sample(level)[0], 2, FAINTEST_GRAY))
         level = smooth(level, 2, halve=True)
-    opponents = _opponents(colour, gray, planes.span)
+    opponents = opponents_of(colour, gray, planes.span)
     for plane in opponents:
-        layers.append(measure_band(smooth(plane, 1, halve=True), 1, _FAINTEST_COLOUR))
+        layers.append(measure_band(smooth(plane, 1, halve=True), 1, FAINTEST_COLOUR))
     matrices, strengths, pixels = map(np.array, zip(*layers, strict=True))
-    return Signature(matrices, strengths, pixels, _tones([gray, *opponents]))
+    return Signature(matrices, strengths, pixels, tones_of([gray, *opponents]))
 
 
-def _opponents(colour: Array, gray: Array, span: ValueRange) -> list[Array]:
+def opponents_of(colour: Array, gray: Array, span: ValueRange) -> list[Array]:
     blank = gray * 0  # NaN where a pixel is missing.
     if colour.shape[-1] == 1:
         return [blank, blank]
@@ -68,10 +68,15 @@ def _opponents(colour: Array, gray: Array, span: ValueRange) -> list[Array]:
     return [(red - green) * 2**-0.5, (red + green - 2 * blue) * 6**-0.5]
 
 
-def _tones(channels: list[Array]) -> Array:
+def tones_of(
+    channels: list[Array], shift: float = 0, most_pixels: int = _MOST_TONE_PIXELS
+) -> Array:
+    """`shift` moves every quantile by that share of the pixels, less than half a class."""
     known = np.flatnonzero(~np.isnan(channels[0]))
-    known = known[spread(_MOST_TONE_PIXELS, len(known))]
+    known = known[spread(most_pixels, len(known))]
     values = np.einsum("ac,cp->ap", TONE_AXES, [channel.ravel()[known] for channel in channels])
     values.sort()
     middles = (2 * np.arange(QUANTILES) + 1) * len(known) // (2 * QUANTILES)
-    return values[:, middles].astype(np.float64)
+    return values[:, np.clip(middles + int(shift * len(known)), 0, len(known) - 1)].astype(
+        np.float64
+    )

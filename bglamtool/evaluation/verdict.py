@@ -13,7 +13,8 @@ from bglamtool.aura.distance import bglam_distance
 from bglamtool.aura.matrices import analyze
 from bglamtool.errors import InputError
 from bglamtool.evaluation.gaps import gaps_between
-from bglamtool.evaluation.planes import gray_of, planes_of
+from bglamtool.evaluation.planes import Planes, gray_of, planes_of
+from bglamtool.evaluation.realignment import realigned
 from bglamtool.evaluation.reasons import SUCCESS, failure_reason
 from bglamtool.evaluation.reference import Reference, reference_of
 from bglamtool.evaluation.signature import Signature, signature_of
@@ -22,6 +23,10 @@ from bglamtool.evaluation.tolerances import tolerances
 
 # The score is this norm of the gaps: close to the worst, but several near their limits add up.
 _NORM = 4
+# Realignment leaves these gaps as they are, so it cannot save an output that fails by them.
+_GAPS_OF_STRENGTH = ("contrast", "sharpness", "direction")
+# A layer whose pattern uses less of its tolerance adds next to nothing to the score.
+_LEAST_SHARE_TO_REALIGN = 0.4
 
 
 @dataclass(frozen=True)
@@ -79,8 +84,24 @@ def compare(reference: Reference, output: ArrayLike, *, threads: int | None = No
         threads=threads,
     )
     distance = bglam_distance(reference.bglams, bglams)
-    score, reason = score_of(reference, signature_of(planes_of(image, gray, used, span)))
+    score, reason = _score_of_planes(reference, planes_of(image, gray, used, span))
     return Evaluation(distance, band_of(distance), score, verdict_of(score), reason)
+
+
+def _score_of_planes(reference: Reference, planes: Planes) -> tuple[float, str]:
+    """A failure gets a second look, in case it comes only from where a lattice lies."""
+    output = signature_of(planes)
+    first = score_of(reference, output)
+    if first[0] <= 1:
+        return first
+    _, shares = _gaps_and_shares(reference, output)
+    if any(shares[name].max() > 1 for name in _GAPS_OF_STRENGTH):
+        return first
+    patterns = np.concatenate([shares["pattern"], shares["colour_pattern"]])
+    patterns[0] = max(patterns[0], shares["shapes"][0])
+    layers = np.flatnonzero(patterns > _LEAST_SHARE_TO_REALIGN).tolist()
+    second = score_of(reference, realigned(output, planes, reference.signature, layers))
+    return second if second[0] <= 1 else first
 
 
 def score_of(
@@ -90,17 +111,24 @@ def score_of(
 
     `widening` holds a factor for the tolerance of each gap.
     """
+    gaps, shares = _gaps_and_shares(reference, output, widening)
+    score = float(sum(share.max() ** _NORM for share in shares.values()) ** (1 / _NORM))
+    if score <= 1:
+        return score, SUCCESS
+    return score, failure_reason(gaps, shares, reference.signature, output)
+
+
+def _gaps_and_shares(
+    reference: Reference, output: Signature, widening: Mapping[str, Array] | None = None
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Each gap, and its size as a share of its tolerance."""
     gaps = gaps_between(reference.signature, output, reference.scrambled)
     # Moving away from the scrambled example is no loss of shapes.
     gaps["shapes"] = np.maximum(gaps["shapes"], 0)
     limits = tolerances(reference, output)
     if widening is not None:
         limits = {name: limit * widening[name] for name, limit in limits.items()}
-    shares = {name: np.nan_to_num(np.abs(gap)) / limits[name] for name, gap in gaps.items()}
-    score = float(sum(share.max() ** _NORM for share in shares.values()) ** (1 / _NORM))
-    if score <= 1:
-        return score, SUCCESS
-    return score, failure_reason(gaps, shares, reference.signature, output)
+    return gaps, {name: np.nan_to_num(np.abs(gap)) / limits[name] for name, gap in gaps.items()}
 
 
 def verdict_of(score: float) -> str:
