@@ -36,6 +36,10 @@ def subfolders(folder: PathLike) -> list[Path]:
     return [entry for entry in _visible_entries(folder) if os.path.isdir(entry)]
 
 
+def is_image_name(name: str) -> bool:
+    return _IMAGE_NAME.fullmatch(name) is not None
+
+
 def natural_order(name: str) -> tuple[list[int | str], str]:
     """A key that ignores case and puts 2 before 10."""
     parts = re.split("([0-9]{1,100})", name.casefold())
@@ -50,7 +54,7 @@ def _walk(folder: Path, recursive: bool, ancestors: frozenset[str]) -> Iterator[
     for entry in _visible_entries(folder):
         if os.path.isdir(entry):
             below.append(entry)
-        elif _IMAGE_NAME.fullmatch(entry.name):
+        elif is_image_name(entry.name):
             yield entry
     for entry in below if recursive else ():
         yield from _walk(entry, recursive, ancestors | {real})
