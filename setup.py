@@ -8,7 +8,9 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # No fused multiply-add: it would round differently on ARM64, and one seed must give one picture.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = (
+    ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+)
 SOURCES = Path("csrc")
 # Cython's own support code goes into one module, which spares each kernel from compiling it.
 SUPPORT = "bglamtool._kernels._support"

@@ -3,31 +3,23 @@
 import gc
 import os
 import sys
-from importlib import import_module
 from typing import NoReturn
 
 import click
 
 from bglamtool import __version__
 from bglamtool.cli.common import print_error
+from bglamtool.cli.groups import LazyGroup
 from bglamtool.errors import InputError
 
-COMMANDS = ("analyze", "synthesize", "synthesize3d", "render", "evaluate")
+COMMANDS = ("analyze", "synthesize", "synthesize3d", "render", "evaluate", "classify")
 
 
-class _LazyGroup(click.Group):
-    """Imports only the command that is run."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        return getattr(import_module(f"bglamtool.cli.{cmd_name}"), cmd_name)
-
-
-@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=LazyGroup,
+    modules={name: name for name in COMMANDS},
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="bglamtool")
 def cli() -> None:
     """Analyze, synthesize and evaluate textures with aura matrices."""

@@ -1,0 +1,1 @@
+"""Texture features, classifiers, clustering and segmentation."""

@@ -1,0 +1,105 @@
+"""A trained classifier as plain arrays. Using one needs NumPy alone."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.arrays import Array
+from bglamtool.classification.features import FeatureSpec, extract_each
+
+Label = str | int | float | bool
+_BATCH = 64
+
+
+@dataclass(frozen=True)
+class Prediction:
+    label: Label
+    confidence: float
+    """From 0 to 1: the label's share among the classes, if the image is of one of them."""
+    runner_up: Label
+    unfamiliar: bool
+    """Whether the image is like no class."""
+
+
+class Machine(NamedTuple):
+    spec: FeatureSpec
+    classes: tuple[Label, ...]
+    side: int
+    """The typical shorter side of the training images."""
+    centre: Array
+    gains: Array
+    """(feature,) each: a vector is centred and scaled."""
+    nuisances: Array
+    """(direction, feature): along these, scaled vectors of one class vary most."""
+    dampings: Array
+    """(direction,): the share of each that is removed."""
+    vectors: Array
+    """(vector, feature): the training vectors, embedded."""
+    owners: Array
+    """(vector,): the class of each."""
+    gamma: float
+    weights: Array
+    """(vector, class): the SVMs' coefficients. With no vectors, the nearest neighbours vote."""
+    biases: Array
+    sharpness: float
+    """Turns signed distances into shares."""
+    reaches: Array
+    """(class,): further than this from all vectors of its class, an image is unfamiliar."""
+
+    def embed(self, features: Array) -> Array:
+        scaled = (features - self.centre) * self.gains
+        return scaled - (scaled @ self.nuisances.T * self.dampings) @ self.nuisances
+
+    def decide(self, features: Array) -> tuple[Array, Array]:
+        """For (image, feature) rows: the (image, class) signed distances, and which are unfamiliar."""
+        squares = squared_distances(self.embed(features), self.vectors)
+        if len(self.weights):
+            margins = np.exp(-self.gamma * squares) @ self.weights + self.biases
+        else:
+            margins = neighbour_votes(squares, self.owners, len(self.classes))
+        best = margins.argmax(axis=1)
+        nearest = np.where(self.owners == best[:, None], squares, np.inf).min(axis=1)
+        return margins, np.sqrt(nearest) > self.reaches[best]
+
+    def shares(self, margins: Array) -> Array:
+        odds = np.exp(self.sharpness * (margins - margins.max(axis=1, keepdims=True)), dtype=float)
+        return odds / odds.sum(axis=1, keepdims=True)
+
+    def decide_each(
+        self, images: Iterable[ArrayLike], threads: int
+    ) -> Iterator[tuple[Array, Array]]:
+        """`decide` for a batch of images at a time."""
+        vectors = extract_each(images, self.spec, threads)
+        while batch := list(islice(vectors, _BATCH)):
+            yield self.decide(np.array(batch))
+
+    def predict_each(self, images: Iterable[ArrayLike], threads: int) -> Iterator[Prediction]:
+        for margins, strange in self.decide_each(images, threads):
+            ranks = np.argsort(-margins, axis=1, kind="stable")[:, :2]
+            for (best, second), shares, odd in zip(
+                ranks, self.shares(margins), strange, strict=True
+            ):
+                yield Prediction(
+                    self.classes[best], float(shares[best]), self.classes[second], bool(odd)
+                )
+
+
+def squared_distances(first: Array, second: Array) -> Array:
+    squares = first @ second.T
+    squares *= -2
+    squares += np.einsum("ij,ij->i", first, first)[:, None]
+    squares += np.einsum("ij,ij->i", second, second)
+    return np.maximum(squares, 0, out=squares)
+
+
+def neighbour_votes(squares: Array, owners: Array, classes: int, count: int = 5) -> Array:
+    """(image, class): shares of the votes of the nearest vectors, each worth 1 / distance."""
+    nearest = np.argsort(squares, axis=1, kind="stable")[:, :count]
+    worths = 1 / np.sqrt(np.take_along_axis(squares, nearest, axis=1) + 1e-12)
+    votes = np.zeros((len(squares), classes))
+    np.add.at(votes, (np.arange(len(squares))[:, None], owners[nearest]), worths)
+    return votes / votes.sum(axis=1, keepdims=True)

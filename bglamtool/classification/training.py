@@ -1,0 +1,183 @@
+"""Trains one-against-all RBF SVMs. Every parameter comes from the training data."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.arrays import Array
+from bglamtool.classification.features import FeatureSpec, extract_prepared, prepare
+from bglamtool.classification.machine import Label, Machine, squared_distances
+from bglamtool.errors import InputError
+from bglamtool.memory import check_memory
+from bglamtool.threads import map_threads
+
+_PENALTY = 1000
+# Gamma is this over the median squared distance.
+_GAMMA, _AURA_GAMMA = 1.0, 2.0
+_STANDARDIZED = ("gabor", "glcm", "pyramid-knn")
+# A class's own variation is damped where it exceeds this share of its mean variance.
+_NUISANCE_FLOOR, _MOST_NUISANCE_ROWS = 0.3, 1200
+# Quarters of the images stand in for further examples, while there are few.
+_LEAST_QUARTER, _MOST_QUARTERED = 24, 350
+_MOST_CALIBRATION_IMAGES, _HELD_OUT_SHARE = 1200, 4
+_REACH_MARGIN = 1.1
+_BATCH = 64
+
+
+class Sample(NamedTuple):
+    """What training keeps of one image. Testing needs `whole` alone."""
+
+    whole: Array
+    parts: Array
+    """(part, feature): the image's quarters, or none."""
+    side: int
+
+
+def samples_of(
+    images: Iterable[ArrayLike], spec: FeatureSpec, threads: int, count: int
+) -> list[Sample]:
+    """Streams the images. `count` is about how many will be trained on at once."""
+
+    def sample(image: ArrayLike) -> Sample:
+        pixels = prepare(image)
+        whole, (down, right) = extract_prepared(pixels, spec), np.array(pixels.shape[:2]) // 2
+        parts = np.zeros((0, len(whole)), np.float32)
+        if spec.name == "aura" and count <= _MOST_QUARTERED and min(down, right) >= _LEAST_QUARTER:
+            quarters = [pixels[y : y + down, x : x + right] for y in (0, down) for x in (0, right)]
+            parts = np.array([extract_prepared(quarter, spec) for quarter in quarters])
+        return Sample(whole, parts, min(pixels.shape[:2]))
+
+    found, waiting = [], iter(images)
+    while batch := list(islice(waiting, _BATCH)):
+        found += map_threads(sample, batch, threads)
+    return found
+
+
+def train(
+    samples: Sequence[Sample], labels: Sequence[Label], spec: FeatureSpec, threads: int
+) -> Machine:
+    if len(samples) != len(labels):
+        raise InputError(f"there are {len(labels)} labels for {len(samples)} images; give one each")
+    classes, owners = np.unique(labels, return_inverse=True)
+    if len(classes) < 2:
+        raise InputError("there is only one class; give images of at least two")
+    count = len(samples)
+    check_memory(12 * count * (count + len(samples[0].whole)), f"training on {count:,} images")
+    names = tuple(classes.tolist())
+    machine = _fit(samples, owners, names, spec, threads)
+    return _calibrated(machine, samples, owners, threads)
+
+
+def _fit(
+    samples: Sequence[Sample],
+    owners: Array,
+    classes: tuple[Label, ...],
+    spec: FeatureSpec,
+    threads: int,
+) -> Machine:
+    rows = np.array([sample.whole for sample in samples])
+    side = int(np.median([sample.side for sample in samples]))
+    if len(samples) <= _MOST_QUARTERED:
+        rows = np.vstack([rows, *(sample.parts for sample in samples)])
+        owners = np.append(owners, np.repeat(owners, [len(sample.parts) for sample in samples]))
+    centre, gains = rows.mean(axis=0), np.ones(rows.shape[1], np.float32)
+    if spec.name in _STANDARDIZED:
+        deviations = rows.std(axis=0)
+        gains /= np.where(deviations > 1e-6, deviations, 1)
+    nuisances, dampings = np.zeros((0, len(centre)), np.float32), np.zeros(0, np.float32)
+    if spec.name == "aura":
+        nuisances, dampings = _nuisances(rows, owners)
+    none = np.zeros(len(classes))
+    machine = Machine(
+        spec, classes, side, centre, gains, nuisances, dampings, rows, owners, 1.0,
+        np.zeros((0, len(classes))), none, 5.0, none,
+    )  # fmt: skip
+    for start in range(0, len(rows), 1024):
+        rows[start : start + 1024] = machine.embed(rows[start : start + 1024])
+    return machine if spec.name == "pyramid-knn" else _with_svms(machine, threads)
+
+
+def _nuisances(rows: Array, owners: Array) -> tuple[Array, Array]:
+    """The directions in which classes vary within themselves, and how much of each to remove."""
+    picked = np.argsort(owners, kind="stable")[:: len(rows) // _MOST_NUISANCE_ROWS + 1]
+    residuals = rows[picked]
+    for owner in np.unique(owners[picked]):
+        residuals[owners[picked] == owner] -= rows[owners == owner].mean(axis=0)
+    variances, mixes = np.linalg.eigh((residuals @ residuals.T).astype(float))
+    floor = _NUISANCE_FLOOR * variances.mean() + 1e-9
+    kept = variances > floor / 4
+    variances, mixes = variances[kept], mixes[:, kept]
+    directions = (mixes / np.sqrt(variances)).T.astype(np.float32) @ residuals
+    return directions, (1 - np.sqrt(floor / (variances + floor))).astype(np.float32)
+
+
+def _with_svms(machine: Machine, threads: int) -> Machine:
+    from sklearn.svm import SVC
+
+    kernel = squared_distances(machine.vectors, machine.vectors).astype(float)
+    sample = kernel[:: len(kernel) // 512 + 1]
+    apart = sample[sample > 1e-6 * sample.max()]
+    gamma = _AURA_GAMMA if machine.spec.name == "aura" else _GAMMA
+    gamma /= float(np.median(apart)) if apart.size else 1
+    kernel *= -gamma
+    np.exp(kernel, out=kernel)
+
+    def separate(owner: int) -> tuple[Array, float]:
+        svm = SVC(C=_PENALTY, kernel="precomputed", random_state=0)
+        svm.fit(kernel, machine.owners == owner)
+        weights = np.zeros(len(kernel))
+        weights[svm.support_] = svm.dual_coef_[0]
+        return weights, float(svm.intercept_[0])
+
+    columns, offsets = zip(
+        *map_threads(separate, range(len(machine.classes)), threads), strict=True
+    )
+    weights, biases = np.array(columns).T, np.array(offsets)
+    # Dividing by the normal's length makes a decision value a distance (equation 6.4).
+    lengths = np.sqrt(np.maximum(np.einsum("vc,vc->c", weights, kernel @ weights), 1e-12))
+    lengths /= np.median(lengths)
+    return machine._replace(gamma=gamma, weights=weights / lengths, biases=biases / lengths)
+
+
+def _calibrated(
+    machine: Machine, samples: Sequence[Sample], owners: Array, threads: int
+) -> Machine:
+    """Sets confidence and reach by how a second machine does on images that it has not seen."""
+    order = np.argsort(owners, kind="stable")
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+    taken = ranks < max(2, _MOST_CALIBRATION_IMAGES // len(machine.classes))
+    held = taken & (ranks % _HELD_OUT_SHARE == 1)
+    if not held.any():
+        # With one image a class, only the distance between classes gives a scale.
+        wholes = machine.vectors[: len(samples)]
+        squares = squared_distances(wholes, wholes) + np.diag(np.full(len(wholes), np.inf))
+        reach = float(np.median(np.sqrt(squares.min(axis=1))))
+        return machine._replace(reaches=np.full(len(machine.classes), reach))
+    seen = np.flatnonzero(taken & ~held)
+    second = _fit([samples[i] for i in seen], owners[seen], machine.classes, machine.spec, threads)
+    features, truths = np.array([samples[i].whole for i in np.flatnonzero(held)]), owners[held]
+    margins, _ = second.decide(features)
+    squares = squared_distances(second.embed(features), second.vectors)
+    nearest = np.sqrt(np.where(second.owners == truths[:, None], squares, np.inf).min(axis=1))
+    reaches = np.full(len(machine.classes), np.quantile(nearest, 0.9))
+    np.maximum.at(reaches, truths, nearest)
+    # Few held-out images say less about the farthest that a new one may lie.
+    reaches = reaches * (_REACH_MARGIN + 0.5 / len(truths)) + 1e-3
+    return machine._replace(sharpness=_best_sharpness(second, margins, truths), reaches=reaches)
+
+
+def _best_sharpness(machine: Machine, margins: Array, truths: Array) -> float:
+    """The most likely one, as if one more image had been wrong, so that it stays finite."""
+    doubt = 1 / (len(truths) + 2)
+    wanted = np.full(margins.shape, doubt / (margins.shape[1] - 1))
+    wanted[np.arange(len(truths)), truths] = 1 - doubt
+
+    def likelihood(sharpness: float) -> float:
+        shares = machine._replace(sharpness=sharpness).shares(margins)
+        return float((wanted * np.log(shares + 1e-300)).sum())
+
+    return max(np.geomspace(0.1, 50, 28).tolist(), key=likelihood)

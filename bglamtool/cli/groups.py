@@ -1,0 +1,22 @@
+"""A group of commands that imports only the one that is run."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+import click
+
+
+class LazyGroup(click.Group):
+    def __init__(self, name: str, modules: Mapping[str, str], **settings: Any) -> None:
+        """`modules` has, for each command, the module of `bglamtool.cli` that defines it."""
+        super().__init__(name, **settings)
+        self._modules = modules
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._modules)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._modules:
+            return None
+        return getattr(import_module(f"bglamtool.cli.{self._modules[cmd_name]}"), cmd_name)
