@@ -90,7 +90,7 @@ def score_classifier(
         raise InputError(f"there are {len(images)} images and {len(names)} labels; give one each")
     splits.check_sizes(Counter(names))
     spec = spec._replace(colour=not gray and any(map(has_colour, images)))
-    samples = samples_of(images, spec, threads, len(images))
+    samples = samples_of(images, spec, threads, splits.train_per_class * len(set(names)))
     return score_samples(samples, names, spec, splits, threads)
 
 

@@ -48,7 +48,7 @@ def score(train_per_class: int, repeats: int, confusion: str | None, **shared: A
     if options.tile is None:  # Before the work; tiles cannot be counted until they are cut.
         splits.check_sizes({one.label: len(one.paths) for one in images.classes})
     with progress_bar(options.quiet) as progress:
-        extracted = images.extract(lambda done, step: progress(done / 2, step))
+        extracted = images.extract(lambda done, step: progress(done / 2, step), train_per_class)
         splits.check_sizes(Counter(extracted.labels), images.unit)
         result = score_samples(
             *extracted, splits, images.threads, lambda done, step: progress((1 + done) / 2, step)

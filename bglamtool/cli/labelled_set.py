@@ -53,8 +53,13 @@ class LabelledSet:
             self.printer.warn(f"left out, being in no subfolder: {unlabelled[0]}{others}")
         self._warn_of_misspellings()
 
-    def extract(self, progress: Callable[[float, str], None]) -> Extracted:
+    def extract(
+        self, progress: Callable[[float, str], None], per_class: int | None = None
+    ) -> Extracted:
+        """Samples for training on `per_class` of each class at a time, or on all."""
         colour, count = self._survey()
+        if per_class is not None:
+            count = per_class * len(self.classes)
         spec = self._spec._replace(colour=colour)
         labels: list[Label] = []
 

@@ -22,9 +22,11 @@ def test_splits_differ_by_seed_and_by_repeat():
 
 
 def test_twin_classes_are_confused_only_with_each_other():
-    stripes = np.sort(NOISE[:8], axis=2)
+    stripes = np.sort(NOISE[:8], axis=2) // 4
     labels = np.repeat([7, 3, 5], [12, 12, 8])
-    score = score_classifier([*NOISE, *stripes], labels, train_per_class=4, repeats=3)
+    score = score_classifier(
+        [*NOISE, *stripes], labels, train_per_class=4, repeats=3, features="bglam"
+    )
     assert list(score.per_class) == [7, 3, 5]
     assert score.confusion.sum(axis=1).tolist() == [24, 24, 12]
     assert score.confusion[2].tolist() == score.confusion[:, 2].tolist() == [0, 0, 12]

@@ -152,7 +152,8 @@ def test_the_score_adds_up_and_is_drawn(classify):
 
 def test_the_score_in_words_names_the_commonest_mistake(classify):
     shutil.copytree("set/pores", "set/twin")
-    lines = classify("score set --train-per-class 2 --repeats 2").out.splitlines()
+    command = "score set --train-per-class 2 --repeats 2 --features pyramid-knn"
+    lines = classify(command).out.splitlines()
     assert lines[0].endswith("over 2 splits")
     assert any(line.endswith(("mistake: twin", "mistake: pores")) for line in lines[-2:])
 
