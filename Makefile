@@ -9,7 +9,7 @@ BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*)
 # An editable install has no bytecode, which an ordinary one has and start-up time depends on.
 COMPILE := $(BIN)/python -m compileall -q bglamtool
 
-.PHONY: demo test lint bench quality verdicts micro samples pictures clean
+.PHONY: demo test lint bench quality verdicts micro accuracy samples pictures clean
 
 demo: $(VENV)/installed
 	@mkdir -p out
@@ -39,6 +39,10 @@ verdicts: $(VENV)/dev-installed
 
 micro: $(VENV)/dev-installed
 	$(BIN)/python -m benchmarks.micro $(DATA_OPTION)
+
+accuracy: $(VENV)/dev-installed
+	$(BIN)/python -m benchmarks.accuracy $(DATA_OPTION)
+	$(BIN)/python -m benchmarks.grouping $(DATA_OPTION)
 
 samples: $(VENV)/dev-installed
 	$(BIN)/python scripts/make_samples.py

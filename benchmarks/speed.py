@@ -4,17 +4,19 @@ import shutil
 import statistics
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from timeit import timeit
 
 import click
 import numpy as np
-from skimage.feature import graycomatrix
+from skimage.feature import graycomatrix, local_binary_pattern
 
 import bglamtool
 from benchmarks.processes import Command, Cost, gmic, ours, race
+from bglamtool.arrays import Array
 
 SAMPLES = Path(__file__).parent.parent / "sample_textures"
 
@@ -62,6 +64,17 @@ def report_rate(job: str, cost: Cost, count: int, unit: str) -> None:
     )
 
 
+def report_speedup(
+    job: str, own: Callable[[], object], peer: Callable[[], object], peer_name: str
+) -> None:
+    runs = [[timeit(work, number=1) for work in (own, peer)] for _ in range(9)]
+    ours, theirs = map(statistics.median, zip(*runs, strict=True))
+    print(
+        f"{job:40} {theirs / ours:5.1f}x as fast as {peer_name}  "
+        f"({ours * 1000:.0f} ms against {theirs * 1000:.0f} ms)"
+    )
+
+
 def small(inputs: Inputs) -> None:
     job = ours("synthesize", inputs.examples[128], "-o", inputs.out)
     thesis = ours("synthesize", inputs.examples[64], "-o", inputs.out, "--method", "aura-classic")
@@ -89,20 +102,22 @@ def counting(inputs: Inputs) -> None:
     def peer() -> object:
         return [graycomatrix(labels, [np.hypot(*d)], [np.arctan2(*d)], 8) for d in offsets]
 
-    def seconds(work: Callable[[], object]) -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
+    own = partial(bglamtool.count_bglams, labels, offsets, 8)
+    report_speedup("24 offsets, 8 levels, 2048x2048", own, peer, "graycomatrix")
 
-    runs = [
-        (seconds(peer), seconds(lambda: bglamtool.count_bglams(labels, offsets, 8)))
-        for _ in range(9)
-    ]
-    theirs, own = map(statistics.median, zip(*runs, strict=True))
-    print(
-        f"{'24 offsets, 8 levels, 2048x2048':40} {theirs / own:5.1f}x as fast as graycomatrix  "
-        f"({own * 1000:.0f} ms against {theirs * 1000:.0f} ms)"
-    )
+
+def features(inputs: Inputs) -> None:
+    photograph = bglamtool.read_image(inputs.examples[512])[..., 1]
+    extractor = bglamtool.TextureFeatures(threads=1).fit([photograph])
+
+    def patterns(images: list[Array]) -> object:
+        return [local_binary_pattern(i, 8 * r, r, "uniform") for i in images for r in (1, 2, 3)]
+
+    for side in (64, 200):
+        corners = range(0, 512 - side + 1, side)
+        images = [photograph[y : y + side, x : x + side].copy() for y in corners for x in corners]
+        own, peer = partial(extractor.transform, images), partial(patterns, images)
+        report_speedup(f"aura features of {side}x{side}, 1 thread", own, peer, "LBP at 3 radii")
 
 
 def growth(inputs: Inputs) -> None:
@@ -123,7 +138,7 @@ def solid_growth(inputs: Inputs) -> None:
             report_rate(f"{name} to {side}^3", cost, side**3, "megavoxel")
 
 
-JOBS = {job.__name__: job for job in (small, large, counting, growth, solid_growth)}
+JOBS = {job.__name__: job for job in (small, large, counting, features, growth, solid_growth)}
 
 
 @click.command()

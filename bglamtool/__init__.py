@@ -21,6 +21,17 @@ if TYPE_CHECKING:
     from bglamtool.aura.model_file import load_model as load_model, save_model as save_model
     from bglamtool.aura.offsets import window_offsets as window_offsets
     from bglamtool.aura.sets import aura_measure as aura_measure, aura_set as aura_set
+    from bglamtool.classification.estimators import (
+        TextureClassifier as TextureClassifier,
+        TextureFeatures as TextureFeatures,
+        load_classifier as load_classifier,
+        save_classifier as save_classifier,
+    )
+    from bglamtool.classification.machine import Prediction as Prediction
+    from bglamtool.classification.scoring import (
+        Score as Score,
+        score_classifier as score_classifier,
+    )
     from bglamtool.errors import (
         DisagreementWarning as DisagreementWarning,
         InputError as InputError,
@@ -47,6 +58,7 @@ if TYPE_CHECKING:
     from bglamtool.io.volumes import read_volume as read_volume, write_volume as write_volume
     from bglamtool.meshes import Mesh as Mesh
     from bglamtool.models import build_model as build_model
+    from bglamtool.reporting.confusion import plot_confusion as plot_confusion
     from bglamtool.reporting.convergence import plot_convergence as plot_convergence
     from bglamtool.reporting.correlation import plot_correlation as plot_correlation
     from bglamtool.reporting.matrix_plot import plot_matrices as plot_matrices
@@ -112,6 +124,14 @@ _MODULES = {
     "Microstructure": "evaluation.microstructure",
     "Phase": "evaluation.microstructure",
     "plot_correlation": "reporting.correlation",
+    "TextureClassifier": "classification.estimators",
+    "TextureFeatures": "classification.estimators",
+    "load_classifier": "classification.estimators",
+    "save_classifier": "classification.estimators",
+    "Prediction": "classification.machine",
+    "Score": "classification.scoring",
+    "score_classifier": "classification.scoring",
+    "plot_confusion": "reporting.confusion",
 }
 __all__ = [*_MODULES]
 

@@ -13,6 +13,7 @@ from bglamtool.classification.features import FeatureSpec, extract_each
 
 Label = str | int | float | bool
 _BATCH = 64
+_REJECTED, _REJECTED_REACH = -0.25, 0.7
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Machine(NamedTuple):
         return scaled - (scaled @ self.nuisances.T * self.dampings) @ self.nuisances
 
     def decide(self, features: Array) -> tuple[Array, Array]:
-        """For (image, feature) rows: the (image, class) signed distances, and which are unfamiliar."""
+        """For rows of features: the (image, class) signed distances, and which are unfamiliar."""
         squares = squared_distances(self.embed(features), self.vectors)
         if len(self.weights):
             margins = np.exp(-self.gamma * squares) @ self.weights + self.biases
@@ -63,7 +64,9 @@ class Machine(NamedTuple):
             margins = neighbour_votes(squares, self.owners, len(self.classes))
         best = margins.argmax(axis=1)
         nearest = np.where(self.owners == best[:, None], squares, np.inf).min(axis=1)
-        return margins, np.sqrt(nearest) > self.reaches[best]
+        # An image that every SVM turns down need not be as far away.
+        reaches = self.reaches[best] * np.where(margins.max(axis=1) < _REJECTED, _REJECTED_REACH, 1)
+        return margins, np.sqrt(nearest) > reaches
 
     def shares(self, margins: Array) -> Array:
         odds = np.exp(self.sharpness * (margins - margins.max(axis=1, keepdims=True)), dtype=float)

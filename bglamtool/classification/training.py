@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from bglamtool.errors import InputError
 from bglamtool.memory import check_memory
 from bglamtool.threads import map_threads
 
-_PENALTY = 1000
+PENALTY = 1000.0
 # Gamma is this over the median squared distance.
 _GAMMA, _AURA_GAMMA = 1.0, 2.0
 _STANDARDIZED = ("gabor", "glcm", "pyramid-knn")
@@ -25,6 +26,20 @@ _LEAST_QUARTER, _MOST_QUARTERED = 24, 350
 _MOST_CALIBRATION_IMAGES, _HELD_OUT_SHARE = 1200, 4
 _REACH_MARGIN = 1.1
 _BATCH = 64
+
+
+class Tuning(NamedTuple):
+    penalty: float = PENALTY
+    gamma: float | None = None
+
+    def checked(self) -> "Tuning":
+        for name, value in (("C", self.penalty), ("gamma", self.gamma)):
+            if value is not None and not (isinstance(value, Real) and 0 < float(value) < np.inf):
+                raise InputError(f"{name} is {value}; use a number above 0")
+        return self
+
+
+_UNTUNED = Tuning()
 
 
 class Sample(NamedTuple):
@@ -57,7 +72,11 @@ def samples_of(
 
 
 def train(
-    samples: Sequence[Sample], labels: Sequence[Label], spec: FeatureSpec, threads: int
+    samples: Sequence[Sample],
+    labels: Sequence[Label],
+    spec: FeatureSpec,
+    threads: int,
+    tuning: Tuning = _UNTUNED,
 ) -> Machine:
     if len(samples) != len(labels):
         raise InputError(f"there are {len(labels)} labels for {len(samples)} images; give one each")
@@ -67,8 +86,8 @@ def train(
     count = len(samples)
     check_memory(12 * count * (count + len(samples[0].whole)), f"training on {count:,} images")
     names = tuple(classes.tolist())
-    machine = _fit(samples, owners, names, spec, threads)
-    return _calibrated(machine, samples, owners, threads)
+    machine = _fit(samples, owners, names, spec, threads, tuning)
+    return _calibrated(machine, samples, owners, threads, tuning)
 
 
 def _fit(
@@ -77,6 +96,7 @@ def _fit(
     classes: tuple[Label, ...],
     spec: FeatureSpec,
     threads: int,
+    tuning: Tuning,
 ) -> Machine:
     rows = np.array([sample.whole for sample in samples])
     side = int(np.median([sample.side for sample in samples]))
@@ -97,7 +117,7 @@ def _fit(
     )  # fmt: skip
     for start in range(0, len(rows), 1024):
         rows[start : start + 1024] = machine.embed(rows[start : start + 1024])
-    return machine if spec.name == "pyramid-knn" else _with_svms(machine, threads)
+    return machine if spec.name == "pyramid-knn" else _with_svms(machine, threads, tuning)
 
 
 def _nuisances(rows: Array, owners: Array) -> tuple[Array, Array]:
@@ -114,19 +134,19 @@ def _nuisances(rows: Array, owners: Array) -> tuple[Array, Array]:
     return directions, (1 - np.sqrt(floor / (variances + floor))).astype(np.float32)
 
 
-def _with_svms(machine: Machine, threads: int) -> Machine:
+def _with_svms(machine: Machine, threads: int, tuning: Tuning) -> Machine:
     from sklearn.svm import SVC
 
     kernel = squared_distances(machine.vectors, machine.vectors).astype(float)
     sample = kernel[:: len(kernel) // 512 + 1]
     apart = sample[sample > 1e-6 * sample.max()]
-    gamma = _AURA_GAMMA if machine.spec.name == "aura" else _GAMMA
+    gamma = tuning.gamma or (_AURA_GAMMA if machine.spec.name == "aura" else _GAMMA)
     gamma /= float(np.median(apart)) if apart.size else 1
     kernel *= -gamma
     np.exp(kernel, out=kernel)
 
     def separate(owner: int) -> tuple[Array, float]:
-        svm = SVC(C=_PENALTY, kernel="precomputed", random_state=0)
+        svm = SVC(C=tuning.penalty, kernel="precomputed", random_state=0)
         svm.fit(kernel, machine.owners == owner)
         weights = np.zeros(len(kernel))
         weights[svm.support_] = svm.dual_coef_[0]
@@ -143,7 +163,7 @@ def _with_svms(machine: Machine, threads: int) -> Machine:
 
 
 def _calibrated(
-    machine: Machine, samples: Sequence[Sample], owners: Array, threads: int
+    machine: Machine, samples: Sequence[Sample], owners: Array, threads: int, tuning: Tuning
 ) -> Machine:
     """Sets confidence and reach by how a second machine does on images that it has not seen."""
     order = np.argsort(owners, kind="stable")
@@ -157,9 +177,14 @@ def _calibrated(
         squares = squared_distances(wholes, wholes) + np.diag(np.full(len(wholes), np.inf))
         reach = float(np.median(np.sqrt(squares.min(axis=1))))
         return machine._replace(reaches=np.full(len(machine.classes), reach))
-    seen = np.flatnonzero(taken & ~held)
-    second = _fit([samples[i] for i in seen], owners[seen], machine.classes, machine.spec, threads)
-    features, truths = np.array([samples[i].whole for i in np.flatnonzero(held)]), owners[held]
+    seen = np.flatnonzero(taken & ~held).tolist()
+    second = _fit(
+        [samples[i] for i in seen], owners[seen], machine.classes, machine.spec, threads, tuning
+    )
+    features, truths = (
+        np.array([samples[i].whole for i in np.flatnonzero(held).tolist()]),
+        owners[held],
+    )
     margins, _ = second.decide(features)
     squares = squared_distances(second.embed(features), second.vectors)
     nearest = np.sqrt(np.where(second.owners == truths[:, None], squares, np.inf).min(axis=1))
@@ -171,8 +196,8 @@ def _calibrated(
 
 
 def _best_sharpness(machine: Machine, margins: Array, truths: Array) -> float:
-    """The most likely one, as if one more image had been wrong, so that it stays finite."""
-    doubt = 1 / (len(truths) + 2)
+    """The most likely one, as if a little of each image had been wrong, so that it stays finite."""
+    doubt = 0.25 / (len(truths) + 2)
     wanted = np.full(margins.shape, doubt / (margins.shape[1] - 1))
     wanted[np.arange(len(truths)), truths] = 1 - doubt
 

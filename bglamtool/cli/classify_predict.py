@@ -47,7 +47,7 @@ def predict(
     from bglamtool.cli.skipping import SkippingReader
     from bglamtool.io.files import check_outputs
     from bglamtool.io.folders import image_paths
-    from bglamtool.io.table_streams import csv_stream
+    from bglamtool.io.tables import csv_stream
     from bglamtool.threads import thread_count
 
     threads = thread_count(threads)

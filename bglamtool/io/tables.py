@@ -1,8 +1,9 @@
 """Numbers for other programs: CSV tables and NumPy archives."""
 
+import codecs
 import csv
-import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,20 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 def write_csv(path: PathLike, rows: Sequence[Mapping[str, object]]) -> None:
     """Writes UTF-8, with the keys of the first row as the header."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    header = list(rows[0])
-    writer.writerow(map(_inert, header))
-    writer.writerows([_inert(row[name]) for name in header] for row in rows)
+    with csv_stream(path, list(rows[0])) as add:
+        for row in rows:
+            add(row)
+
+
+@contextmanager
+def csv_stream(
+    path: PathLike, header: Sequence[str]
+) -> Iterator[Callable[[Mapping[str, object]], object]]:
+    """A function that adds a row. The file takes its name only if the block ends well."""
     with open_output(path) as file:
-        file.write(text.getvalue().encode(errors="backslashreplace"))
+        writer = csv.writer(codecs.getwriter("utf-8")(file, "backslashreplace"))
+        writer.writerow(map(_inert, header))
+        yield lambda row: writer.writerow(_inert(row[name]) for name in header)
 
 
 def _inert(cell: object) -> object:

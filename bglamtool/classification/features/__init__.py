@@ -37,7 +37,7 @@ class FeatureSpec(NamedTuple):
 
 
 def prepare(image: ArrayLike, name: str = "the image") -> Array:
-    """(row, column, 1 or 3) float32 from 0 to 256, by the rule of `value_range`. Alpha is dropped."""
+    """(row, column, 1 or 3) float32 from 0 to 256, by the rule of `value_range`, without alpha."""
     pixels = without_alpha(as_image(image, name))
     if min(pixels.shape[:2]) < LEAST_SIDE:
         raise InputError(

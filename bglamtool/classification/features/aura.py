@@ -92,7 +92,7 @@ def extract(image: Array, spec: FeatureSpec) -> Array:
 
 
 def measure_scale(gray: Array, step: int, finer: Array | None) -> tuple[Array, Array, Array]:
-    """The smoothed plane, the partitions followed by the `finer` ones, and (response, power) means."""
+    """The smoothed plane, the partitions and then the `finer` ones, and each response's norms."""
     rows, columns = (_mirrored(side, step) for side in gray.shape)
     smooth, rings = np.empty_like(gray), np.empty(gray.shape, np.uint8)
     responses = np.empty((kernel.RESPONSES, *gray.shape), np.float32)

@@ -1,0 +1,133 @@
+"""A transformer and a classifier of images, by scikit-learn's conventions.
+
+`X` is a sequence of images, which may differ in size, channels and depth.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted
+
+from bglamtool.arrays import Array
+from bglamtool.classification.features import FeatureSpec, extract_each, has_colour
+from bglamtool.classification.machine import Machine, Prediction
+from bglamtool.classification.machine_file import load_machine, save_machine
+from bglamtool.classification.training import PENALTY, Tuning, samples_of, train
+from bglamtool.errors import InputError
+from bglamtool.io.files import PathLike
+from bglamtool.threads import thread_count
+
+Images = Sequence[ArrayLike] | Array
+
+_COLOUR_PROBES = 64
+
+
+class TextureFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """Turns images into feature vectors. With `colour=None`, colour counts if `fit` sees some."""
+
+    def __init__(
+        self,
+        features: str = "aura",
+        *,
+        colour: bool | None = None,
+        rotation_invariant: bool = False,
+        threads: int | None = None,
+    ) -> None:
+        self.features, self.colour = features, colour
+        self.rotation_invariant, self.threads = rotation_invariant, threads
+
+    def fit(self, X: Images, y: object = None) -> Self:
+        self.spec_ = _spec_for(self, X)
+        return self
+
+    def transform(self, X: Images) -> Array:
+        check_is_fitted(self)
+        return np.array(list(extract_each(_checked(X), self.spec_, thread_count(self.threads))))
+
+
+class TextureClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """One-against-all RBF SVMs on texture features; the largest signed distance decides.
+
+    `gamma` is a multiple of one over the median squared distance of the training vectors; by
+    default 2 for the features "aura", and 1 for the others.
+    """
+
+    def __init__(
+        self,
+        features: str = "aura",
+        *,
+        colour: bool | None = None,
+        rotation_invariant: bool = False,
+        C: float = PENALTY,
+        gamma: float | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.features, self.colour, self.rotation_invariant = features, colour, rotation_invariant
+        self.C, self.gamma, self.threads = C, gamma, threads
+
+    def fit(self, X: Images, y: ArrayLike) -> Self:
+        spec, threads, labels = _spec_for(self, X), thread_count(self.threads), np.asarray(y)
+        if labels.ndim != 1:
+            raise InputError(f"the labels have shape {labels.shape}; give one for each image")
+        check_classification_targets(labels)
+        tuning = Tuning(self.C, self.gamma).checked()
+        samples = samples_of(X, spec, threads, len(X))
+        return self._adopt(train(samples, labels.tolist(), spec, threads, tuning))
+
+    def predict(self, X: Images) -> Array:
+        best = self._margins(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_proba(self, X: Images) -> Array:
+        margins = self._margins(X)
+        return self.machine_.shares(margins)
+
+    def decision_function(self, X: Images) -> Array:
+        """(image, class) signed distances; for two classes, (image,) in favour of the second."""
+        margins = self._margins(X)
+        return (margins[:, 1] - margins[:, 0]) / 2 if margins.shape[1] == 2 else margins
+
+    def predictions(self, X: Images) -> list[Prediction]:
+        """Each label with its confidence, its runner-up, and whether the image is like no class."""
+        check_is_fitted(self)
+        return list(self.machine_.predict_each(_checked(X), thread_count(self.threads)))
+
+    def _margins(self, X: Images) -> Array:
+        check_is_fitted(self)
+        batches = self.machine_.decide_each(_checked(X), thread_count(self.threads))
+        return np.vstack([margins for margins, _ in batches])
+
+    def _adopt(self, machine: Machine) -> Self:
+        self.machine_, self.classes_ = machine, np.array(machine.classes)
+        return self
+
+
+def save_classifier(path: PathLike, classifier: TextureClassifier) -> None:
+    """Writes a fitted classifier, without pickle, as `bglamtool classify train` does."""
+    check_is_fitted(classifier)
+    save_machine(path, classifier.machine_)
+
+
+def load_classifier(path: PathLike) -> TextureClassifier:
+    """Reads a classifier of this or any earlier release."""
+    machine = load_machine(path)
+    name, colour, invariant = machine.spec
+    return TextureClassifier(name, colour=colour, rotation_invariant=invariant)._adopt(machine)
+
+
+def _checked(images: Images) -> Images:
+    if not len(images) or np.ndim(images[0]) < 2:
+        raise InputError("X holds no images; give a list of them, even for one")
+    return images
+
+
+def _spec_for(estimator: Any, images: Images) -> FeatureSpec:
+    probes = _checked(images)[:: len(images) // _COLOUR_PROBES + 1]
+    colour = any(map(has_colour, probes)) if estimator.colour is None else estimator.colour
+    return FeatureSpec(
+        estimator.features, bool(colour), bool(estimator.rotation_invariant)
+    ).checked()
