@@ -10,8 +10,8 @@ from bglamtool.classification.features import gray_of
 _LEVELS = 12
 _OFFSETS = ((0, 1), (1, 0), (1, 1), (1, -1))
 _ROUNDS = 3
-_ITERATIONS = 60
-_BORDER_COST = 2.5
+_ITERATIONS = 50
+_BORDER_COST = 0.44
 _OUT_OF_REACH = 3.0
 _SURPRISE = 2.0
 _STEP = 0.2
@@ -48,28 +48,35 @@ def sharpen_borders(pixels: Array, labels: Array, cell: int, window: int) -> Arr
     """Better `labels`, one for each `cell` x `cell` pixels. Windows of side `window` made them."""
     from scipy import ndimage
 
-    pairs = list(_pairs_of_levels(pixels, cell))
+    samples = min(cell, 2)
+    rows, columns = (
+        np.minimum((2 * np.arange(count * samples) + 1) * cell // (2 * samples), side - 1)
+        for count, side in zip(labels.shape, pixels.shape[:2], strict=True)
+    )
+    pairs = list(_pairs_of_levels(pixels, rows, columns))
     reach = max(window // cell // 2, 1)
     for _ in range(_ROUNDS):
         classes = np.unique(labels)
         if len(classes) == 1:
             break
-        costs = np.zeros((len(classes), *labels.shape), np.float32)
+        costs = np.zeros((len(classes), len(rows), len(columns)), np.float32)
         for cost, region in zip(costs, labels == classes[:, None, None], strict=True):
             core = ndimage.minimum_filter(region, reach // 2 | 1)
             core = core if 4 * core.sum() > region.sum() else region
+            places = np.flatnonzero(core.repeat(samples, axis=0).repeat(samples, axis=1))
             for codes in pairs:
-                counts = np.bincount(codes[core], minlength=_LEVELS**2) + 0.3
-                cost -= (np.log(counts / counts.sum()) / len(pairs)).astype(np.float32)[codes]
+                counts = np.bincount(codes.take(places), minlength=_LEVELS**2) + 0.3
+                cost -= (np.log(counts / counts.sum()) / len(pairs)).astype(np.float32).take(codes)
         costs = np.minimum(costs - costs.min(axis=0), _SURPRISE)
+        costs = costs.reshape(len(classes), len(labels), samples, -1, samples).mean(axis=(2, 4))
         for cost, name in zip(costs, classes, strict=True):
             cost += _OUT_OF_REACH * ~ndimage.maximum_filter(labels == name, reach | 1)
-        labels = classes[smooth_labels(costs, _BORDER_COST)]
+        labels = classes[smooth_labels(costs, _BORDER_COST * window**0.5 / cell)]
     return labels
 
 
-def _pairs_of_levels(pixels: Array, cell: int) -> Iterator[Array]:
-    """For each of some aura matrices, the entry that each cell's first pixel counts towards."""
+def _pairs_of_levels(pixels: Array, rows: Array, columns: Array) -> Iterator[Array]:
+    """For some aura matrices, the entry that each pixel at `rows` x `columns` counts towards."""
     from scipy import ndimage
 
     gray = gray_of(pixels)
@@ -77,9 +84,8 @@ def _pairs_of_levels(pixels: Array, cell: int) -> Iterator[Array]:
     planes = [(gray, (1, 2, 4)), (fine, (1, 2))]
     if pixels.shape[2] == 3 and np.ptp(pixels[::4, ::4], axis=2).any():
         planes += [(pixels[..., channel] - gray, (1,)) for channel in (0, 2)]
-    rows, columns = (np.arange(0, side, cell) for side in gray.shape)
     for plane, strides in planes:
-        edges = np.quantile(plane[::cell, ::cell], np.arange(1, _LEVELS) / _LEVELS)
+        edges = np.quantile(plane[rows][:, columns], np.arange(1, _LEVELS) / _LEVELS)
         levels = np.zeros(plane.shape, np.uint8)
         for edge in edges.astype(np.float32):
             levels += plane > edge
@@ -88,7 +94,7 @@ def _pairs_of_levels(pixels: Array, cell: int) -> Iterator[Array]:
             for offset in np.multiply(_OFFSETS, stride):
                 # A pair straddles its pixel, or else borders would shift along the offsets.
                 first, second = (
-                    padded[4 + down :, 4 + right :][::cell, ::cell][: len(rows), : len(columns)]
+                    padded[rows + 4 + down].take(columns + 4 + right, axis=1)
                     for down, right in (-(offset // 2), offset - offset // 2)
                 )
                 yield first * np.uint8(_LEVELS) + second

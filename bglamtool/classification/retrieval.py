@@ -1,0 +1,49 @@
+"""Finds the images whose texture is most like a given one's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from heapq import nsmallest
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.classification.features import (
+    FeatureSpec,
+    extract_each,
+    extract_prepared,
+    has_colour,
+    prepare,
+)
+from bglamtool.errors import check_integer
+from bglamtool.threads import thread_count
+
+
+@dataclass(frozen=True)
+class Match:
+    index: int
+    """The image's position among those searched."""
+    distance: float
+    """Between aura features, in lengths of the query's: 0 for the query itself."""
+
+
+def find_similar(
+    query: ArrayLike,
+    images: Iterable[ArrayLike],
+    *,
+    top: int = 10,
+    rotation_invariant: bool = False,
+    threads: int | None = None,
+) -> list[Match]:
+    """The `top` of `images` that are most like `query`, nearest first. `images` are streamed.
+
+    Colour counts if `query` has some.
+    """
+    top, prepared = check_integer("top", top, 1, 2**31), prepare(query, "the query")
+    spec = FeatureSpec("aura", has_colour(query), rotation_invariant)
+    wanted = extract_prepared(prepared, spec).astype(float)
+    length = float(np.linalg.norm(wanted))
+    matches = (
+        Match(index, float(np.linalg.norm(vector - wanted)) / length)
+        for index, vector in enumerate(extract_each(images, spec, thread_count(threads)))
+    )
+    return nsmallest(top, matches, key=lambda match: match.distance)

@@ -1,0 +1,53 @@
+"""A sheet of thumbnails, in groups."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image, ImageDraw, ImageFont
+
+from bglamtool.arrays import Array
+from bglamtool.classification.features import prepare
+from bglamtool.errors import InputError
+
+_SIDE, _GAP, _MARGIN, _CAPTION = 64, 3, 12, 20
+COLUMNS = 16
+_CELL = _SIDE + _GAP
+_WIDTH = COLUMNS * _CELL - _GAP + 2 * _MARGIN
+
+
+def thumbnail(image: ArrayLike) -> Array:
+    """The central square of `image`, as 64x64 8-bit RGB."""
+    pixels = prepare(image).astype(np.uint8)
+    rows, columns = pixels.shape[:2]
+    side = min(rows, columns)
+    square = pixels[(rows - side) // 2 :, (columns - side) // 2 :][:side, :side]
+    picture = Image.fromarray(square if square.shape[2] == 3 else square[..., 0])
+    return np.asarray(picture.resize((_SIDE, _SIDE), Image.Resampling.LANCZOS).convert("RGB"))
+
+
+def contact_sheet(groups: Mapping[str, Sequence[ArrayLike]]) -> Array:
+    """An 8-bit RGB sheet: each group's title above its images, 16 to a row.
+
+    Small groups share a row.
+    """
+    if not groups:
+        raise InputError("there are no groups to show; give at least one")
+    font, places = ImageFont.load_default(13), []
+    column, top, bottom = 0, _MARGIN, _MARGIN
+    for title, images in groups.items():
+        width = max(len(images), int(font.getlength(title)) // _CELL + 1)
+        if column and column + width > COLUMNS:
+            column, top = 0, bottom
+        places.append((_MARGIN + column * _CELL, top))
+        bottom = max(bottom, top + _CAPTION + -(-len(images) // COLUMNS) * _CELL + _MARGIN)
+        column += width + 1
+    sheet = Image.new("RGB", (_WIDTH, bottom), "white")
+    pen = ImageDraw.Draw(sheet)
+    for (left, top), (title, images) in zip(places, groups.items(), strict=True):
+        pen.text((left, top), title, "#1c2733", font)
+        for index, image in enumerate(images):
+            row, column = divmod(index, COLUMNS)
+            corner = left + column * _CELL, top + _CAPTION + row * _CELL
+            sheet.paste(Image.fromarray(thumbnail(image)), corner)
+    return np.array(sheet)
