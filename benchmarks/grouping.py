@@ -1,4 +1,4 @@
-"""Measures clustering and segmentation on Brodatz textures."""
+"""Measures clustering and segmentation on public sets of textures."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -23,13 +23,13 @@ def tiles_of(image: Array) -> list[Array]:
     return [tile for strip in np.vsplit(image, len(image) // 64) for tile in np.hsplit(strip, 4)]
 
 
-def measure_clustering(name: str, textures: Sequence[Array]) -> None:
+def measure_clustering(name: str, classes: Sequence[Sequence[Array]]) -> None:
     start = time.process_time()
-    found = cluster((tile for texture in textures for tile in tiles_of(texture)), threads=1)
-    index = adjusted_rand_score(np.arange(len(found)) // 16, found)
+    found = cluster((image for images in classes for image in images), threads=1)
+    truth = np.repeat(range(len(classes)), [len(images) for images in classes])
     print(
-        f"cluster, {name}: adjusted Rand index {index:.3f}, {found.max() + 1} groups for "
-        f"{len(textures)} textures; {time.process_time() - start:.1f} s of CPU",
+        f"cluster, {name}: adjusted Rand index {adjusted_rand_score(truth, found):.3f}, "
+        f"{found.max() + 1} groups for {len(classes)}; {time.process_time() - start:.1f} s of CPU",
         flush=True,
     )
 
@@ -83,16 +83,22 @@ def measure_segmentation(textures: Sequence[Array], mosaics: int) -> None:
     "--data", type=click.Path(exists=True, file_okay=False, path_type=Path), required=True
 )
 @click.option("--mosaics", default=10, help="Random choices of five textures.")
-def main(data: Path, mosaics: int) -> None:
-    """Takes DATA/brodatz/D1.png to D112.png and DATA/vistex/*.png, all 256x256."""
+@click.option("--more", is_flag=True, help="Also cluster four harder sets.")
+def main(data: Path, mosaics: int, more: bool) -> None:
+    """Takes DATA/brodatz/D1.png to D112.png, all 256x256, DATA/vistex and DATA/kth_tips."""
     brodatz = {number: read_image(data / f"brodatz/D{number}.png") for number in range(1, 113)}
     twenty = [brodatz[number] for number in TWENTY]
-    others = [image for number, image in brodatz.items() if number not in TWENTY]
-    measure_clustering("the thesis's 20", twenty)
+    measure_clustering("the thesis's 20", list(map(tiles_of, twenty)))
     measure_segmentation(twenty, mosaics)
+    if not more:
+        return
+    others = [tiles_of(image) for number, image in brodatz.items() if number not in TWENTY]
     measure_clustering("every fourth other Brodatz", others[::4])
-    measure_clustering("all Brodatz", list(brodatz.values()))
-    measure_clustering("VisTex", list(map(read_image, sorted(data.glob("vistex/*.png")))))
+    measure_clustering("all Brodatz", list(map(tiles_of, brodatz.values())))
+    vistex = sorted(data.glob("vistex/*.png"))
+    measure_clustering("VisTex", [tiles_of(read_image(path)) for path in vistex])
+    materials = [sorted(folder.iterdir()) for folder in sorted(data.glob("kth_tips/*"))]
+    measure_clustering("KTH-TIPS", [list(map(read_image, paths)) for paths in materials])
 
 
 if __name__ == "__main__":

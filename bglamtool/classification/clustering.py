@@ -20,7 +20,7 @@ from bglamtool.threads import map_threads, thread_count
 _CONTRASTS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]], np.float32) / 4
 _MOST_EXEMPLARS = 400
 _RIDGE, _LEAST_RIDGE = 0.005, 0.5
-_CHANCE, _LEAST_GAP = 4.0, 0.4
+_CHANCE, _LEAST_GAP = 4.0, 0.5
 _BATCH = 64
 
 
