@@ -20,9 +20,9 @@ PENALTY = 1000.0
 _GAMMA, _AURA_GAMMA = 1.0, 2.0
 _STANDARDIZED = ("gabor", "glcm", "pyramid-knn")
 # A class's own variation is damped where it exceeds this share of its mean variance.
-_NUISANCE_FLOOR, _MOST_NUISANCE_ROWS = 0.3, 1200
+_NUISANCE_FLOOR, _MOST_NUISANCE_ROWS = 0.6, 1200
 # Quarters of the images stand in for further examples, while there are few.
-_LEAST_QUARTER, _MOST_QUARTERED = 24, 350
+_LEAST_QUARTER, _MOST_QUARTERED = 24, 450
 _MOST_CALIBRATION_IMAGES, _HELD_OUT_SHARE = 1200, 4
 _REACH_MARGIN = 1.1
 _BATCH = 64
@@ -109,7 +109,8 @@ def _fit(
         gains /= np.where(deviations > 1e-6, deviations, 1)
     nuisances, dampings = np.zeros((0, len(centre)), np.float32), np.zeros(0, np.float32)
     if spec.name == "aura":
-        nuisances, dampings = _nuisances(rows, owners)
+        gains = _relevances(rows, owners)
+        nuisances, dampings = _nuisances(rows, gains, owners)
     none = np.zeros(len(classes))
     machine = Machine(
         spec, classes, side, centre, gains, nuisances, dampings, rows, owners, 1.0,
@@ -120,12 +121,25 @@ def _fit(
     return machine if spec.name == "pyramid-knn" else _with_svms(machine, threads, tuning)
 
 
-def _nuisances(rows: Array, owners: Array) -> tuple[Array, Array]:
+def _relevances(rows: Array, owners: Array) -> Array:
+    """A gain for each feature: more where classes differ in it, less where they vary in it."""
+    classes = range(owners.max() + 1)
+    between = np.var([rows[owners == owner].mean(axis=0) for owner in classes], axis=0)
+    within = np.mean([rows[owners == owner].var(axis=0) for owner in classes], axis=0)
+    usual = within.mean()
+    if usual < 1e-12:
+        return np.ones(rows.shape[1], np.float32)
+    gains = np.sqrt((between + usual / 10) / (within + usual / 10) / (within + 3 * usual))
+    return (gains / gains.mean()).astype(np.float32)
+
+
+def _nuisances(rows: Array, gains: Array, owners: Array) -> tuple[Array, Array]:
     """The directions in which classes vary within themselves, and how much of each to remove."""
     picked = np.argsort(owners, kind="stable")[:: len(rows) // _MOST_NUISANCE_ROWS + 1]
     residuals = rows[picked]
     for owner in np.unique(owners[picked]):
         residuals[owners[picked] == owner] -= rows[owners == owner].mean(axis=0)
+    residuals *= gains
     variances, mixes = np.linalg.eigh((residuals @ residuals.T).astype(float))
     floor = _NUISANCE_FLOOR * variances.mean() + 1e-9
     kept = variances > floor / 4
