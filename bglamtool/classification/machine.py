@@ -13,7 +13,7 @@ from bglamtool.classification.features import FeatureSpec, extract_each
 
 Label = str | int | float | bool
 _BATCH = 64
-_REJECTED, _REJECTED_REACH = -0.25, 0.7
+_REJECTED, _REJECTED_REACH = -0.25, 0.8
 
 
 @dataclass(frozen=True)

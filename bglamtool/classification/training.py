@@ -205,7 +205,7 @@ def _calibrated(
     reaches = np.full(len(machine.classes), np.quantile(nearest, 0.9))
     np.maximum.at(reaches, truths, nearest)
     # Few held-out images say less about the farthest that a new one may lie.
-    reaches = reaches * (_REACH_MARGIN + 0.5 / len(truths)) + 1e-3
+    reaches = reaches * (_REACH_MARGIN + 1.5 / len(truths)) + 1e-3
     return machine._replace(sharpness=_best_sharpness(second, margins, truths), reaches=reaches)
 
 
