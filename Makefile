@@ -17,7 +17,7 @@ demo: $(VENV)/installed
 	@echo "The picture is $(CURDIR)/out/pebbles.png"
 
 test: $(VENV)/dev-installed
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto
 
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from bglamtool.aura.model_file import load_model as load_model, save_model as save_model
     from bglamtool.aura.offsets import window_offsets as window_offsets
     from bglamtool.aura.sets import aura_measure as aura_measure, aura_set as aura_set
+    from bglamtool.classification.clustering import cluster as cluster
+    from bglamtool.classification.duplicates import find_duplicates as find_duplicates
     from bglamtool.classification.estimators import (
         TextureClassifier as TextureClassifier,
         TextureFeatures as TextureFeatures,
@@ -28,10 +30,12 @@ if TYPE_CHECKING:
         save_classifier as save_classifier,
     )
     from bglamtool.classification.machine import Prediction as Prediction
+    from bglamtool.classification.retrieval import Match as Match, find_similar as find_similar
     from bglamtool.classification.scoring import (
         Score as Score,
         score_classifier as score_classifier,
     )
+    from bglamtool.classification.segmentation import segment as segment
     from bglamtool.errors import (
         DisagreementWarning as DisagreementWarning,
         InputError as InputError,
@@ -59,9 +63,11 @@ if TYPE_CHECKING:
     from bglamtool.meshes import Mesh as Mesh
     from bglamtool.models import build_model as build_model
     from bglamtool.reporting.confusion import plot_confusion as plot_confusion
+    from bglamtool.reporting.contact_sheet import contact_sheet as contact_sheet
     from bglamtool.reporting.convergence import plot_convergence as plot_convergence
     from bglamtool.reporting.correlation import plot_correlation as plot_correlation
     from bglamtool.reporting.matrix_plot import plot_matrices as plot_matrices
+    from bglamtool.reporting.overlay import label_overlay as label_overlay
     from bglamtool.reporting.preview import tiled_preview as tiled_preview
     from bglamtool.reporting.solid.carving import render as render
     from bglamtool.reporting.solid.slices import slice_sheet as slice_sheet, sweep as sweep
@@ -132,6 +138,13 @@ _MODULES = {
     "Score": "classification.scoring",
     "score_classifier": "classification.scoring",
     "plot_confusion": "reporting.confusion",
+    "cluster": "classification.clustering",
+    "segment": "classification.segmentation",
+    "Match": "classification.retrieval",
+    "find_similar": "classification.retrieval",
+    "find_duplicates": "classification.duplicates",
+    "contact_sheet": "reporting.contact_sheet",
+    "label_overlay": "reporting.overlay",
 }
 __all__ = [*_MODULES]
 

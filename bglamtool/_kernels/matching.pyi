@@ -5,7 +5,13 @@ BARRED_PRICE: int
 
 class Matcher:
     def __init__(
-        self, example: Array, prices: Array, places: Array, output: Array, stride: int, side: int = 8
+        self,
+        example: Array,
+        prices: Array,
+        places: Array,
+        output: Array,
+        stride: int,
+        side: int = 8,
     ) -> None: ...
     def set_guide(self, guides: Array, wanted: Array, weights: Array, slack: float) -> None: ...
     def shun(self, places: Array, distance: int, price: int) -> None: ...

@@ -20,6 +20,8 @@ from bglamtool.threads import thread_count
 
 @dataclass(frozen=True)
 class Match:
+    """One of the images that are most like a query."""
+
     index: int
     """The image's position among those searched."""
     distance: float

@@ -1,7 +1,6 @@
 import pytest
 
-from bglamtool.io.table_streams import csv_stream
-from bglamtool.io.tables import write_csv
+from bglamtool.io.tables import csv_stream, write_csv
 
 
 def test_a_stream_writes_the_same_bytes_as_a_whole_table(tmp_path):
