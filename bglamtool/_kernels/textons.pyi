@@ -3,10 +3,17 @@ from bglamtool.arrays import Array
 RESPONSES: int
 MOMENT_ROWS: int
 
-def respond(padded: Array, step: int, smooth: Array, responses: Array, rings: Array) -> None: ...
-def moments(responses: Array, sums: Array) -> None: ...
-def cut(values: Array, edges: Array, out: Array) -> None: ...
-def shapes(
-    responses: Array, least_slope: float, directions: Array, forms: Array, bends: Array
+def measure(
+    gray: Array,
+    step: int,
+    edges: Array,
+    flat_slope: float,
+    ring_labels: Array,
+    padded: Array,
+    responses: Array,
+    sums: Array,
+    smooth: Array,
+    labels: Array,
+    norms: Array,
 ) -> None: ...
 def count_pairs(labels: Array, table: Array, step: int, row_step: int, out: Array) -> None: ...

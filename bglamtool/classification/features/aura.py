@@ -29,6 +29,7 @@ _CONTRAST_EDGES = np.array([-16, -6, -2, 0, 2, 6, 16], np.float32)
 _TONE_EDGES = np.array([-1.6, -0.9, -0.3, 0.3, 0.9, 1.6, np.inf], np.float32)
 _BAND_EDGES = np.array([-1.5, -0.7, -0.2, 0.2, 0.7, 1.5, np.inf], np.float32)
 _SLOPE_EDGES = np.array([0.2, 0.4, 0.7, 1.1, 1.7, np.inf, np.inf], np.float32)
+_EDGES = np.array([_GRAY_EDGES, _CONTRAST_EDGES, _TONE_EDGES, _BAND_EDGES, _SLOPE_EDGES])
 _FLAT_SLOPE = 0.4
 _CHROMA_EDGES = np.array([-48, -24, -10, -3, 3, 10, 24, 48])
 
@@ -93,26 +94,15 @@ def extract(image: Array, spec: FeatureSpec) -> Array:
 
 def measure_scale(gray: Array, step: int, finer: Array | None) -> tuple[Array, Array, Array]:
     """The smoothed plane, the partitions and then the `finer` ones, and each response's norms."""
-    rows, columns = (_mirrored(side, step) for side in gray.shape)
-    smooth, rings = np.empty_like(gray), np.empty(gray.shape, np.uint8)
-    responses = np.empty((kernel.RESPONSES, *gray.shape), np.float32)
-    kernel.respond(gray.take(rows, 0).take(columns, 1), step, smooth, responses, rings)
-    sums = np.zeros((kernel.MOMENT_ROWS, gray.shape[1]), np.float32)
-    kernel.moments(responses, sums)
-    strengths = (sums.sum(axis=1, dtype=float).reshape(-1, 3) / gray.size) ** (2, 1, 0.5)
-
-    labels = np.empty((2 * len(_LEVELS), *gray.shape), np.uint8)
-    flat, planes = labels.reshape(len(labels), -1), responses.reshape(len(responses), -1)
-    mean = float(gray.mean())
-    tone = gray.ravel() - np.float32(mean)
-    slope = float(np.hypot(strengths[1, 2], strengths[2, 2])) + 1e-3
-    kernel.cut(gray.ravel(), _GRAY_EDGES, flat[GRAY])
-    kernel.cut(tone, _TONE_EDGES * (float(tone @ tone / gray.size) ** 0.5 + 1e-3), flat[TONE])
-    kernel.cut(planes[0], _CONTRAST_EDGES, flat[CONTRAST])
-    kernel.cut(planes[0], _BAND_EDGES * (float(strengths[0, 2]) + 1e-3), flat[BAND])
-    kernel.cut(planes[-1], _SLOPE_EDGES * slope, flat[SLOPE])
-    kernel.shapes(planes, _FLAT_SLOPE * slope, flat[DIRECTION], flat[FORM], flat[BEND])
-    _ring_labels().take(rings, out=labels[RING])
+    rows, columns = gray.shape
+    padded = np.empty((rows + 2 * step, columns + 2 * step), np.float32)
+    responses = np.empty((kernel.RESPONSES, rows, columns), np.float32)
+    scratch = padded, responses, np.zeros((kernel.MOMENT_ROWS, columns), np.float32)
+    smooth, labels = np.empty_like(gray), np.empty((2 * len(_LEVELS), rows, columns), np.uint8)
+    strengths = np.empty((kernel.MOMENT_ROWS // 3, 3))
+    kernel.measure(
+        gray, step, _EDGES, _FLAT_SLOPE, _ring_labels(), *scratch, smooth, labels, strengths
+    )
     if finer is not None:
         labels[len(_LEVELS) :] = finer
     return smooth, labels, strengths
@@ -135,11 +125,6 @@ def _colour_shares(image: Array) -> Array:
     planes += [np.searchsorted(_GRAY_EDGES, gray_of(sample)), planes[0]]
     counts = [np.bincount((9 * a + b).ravel(), minlength=81) for a, b in pairwise(planes)]
     return np.sqrt(np.concatenate(counts) / red.size)
-
-
-@cache
-def _mirrored(side: int, margin: int) -> Array:
-    return np.pad(np.arange(side), margin, "reflect")
 
 
 @cache
