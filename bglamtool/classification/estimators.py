@@ -121,7 +121,9 @@ def load_classifier(path: PathLike) -> TextureClassifier:
 
 def _checked(images: Images) -> Images:
     if not len(images) or np.ndim(images[0]) < 2:
-        raise InputError("X holds no images; give a list of them, even for one")
+        raise InputError(
+            "X holds no images; give a list of arrays, even for one, as from read_image"
+        )
     return images
 
 

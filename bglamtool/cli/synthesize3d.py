@@ -71,8 +71,7 @@ def synthesize3d(
     with blaming(", ".join(examples)), warnings.catch_warnings(), progress_bar(quiet) as show:
         warnings.simplefilter("always", DisagreementWarning)
         warnings.showwarning = lambda message, *_, **__: printer.warn(str(message))
-        if options["method"] is None:
-            options["method"] = methods.choose_method(sources, options["diagonals"])
+        method = options["method"] or methods.choose_method(sources, options["diagonals"])
         volume = methods.synthesize3d(
             sources, progress=lambda step: show(step.fraction, step.stage), **options
         )
@@ -81,9 +80,9 @@ def synthesize3d(
     depth, height, width = volume.shape[:3]
     record = {"example": examples[0] if len(examples) == 1 else examples, "output": output}
     record_size = {"width": width, "height": height, "depth": depth}
-    chosen = {name: options[name] for name in ("method", "seed")}
+    chosen = {"method": method, "seed": options["seed"]}
     verdict, words = _closing_verdict(sources, as_volume(volume), options["threads"])
-    text = f"{output}: {width}x{height}x{depth} by {options['method']}, {words}"
+    text = f"{output}: {width}x{height}x{depth} by {method}, {words}"
     printer.result(record | record_size | chosen | verdict, text)
 
 

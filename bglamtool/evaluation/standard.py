@@ -21,7 +21,7 @@ from bglamtool.evaluation.slices import NORMALS, Solid, gray_and_used, pooled_bg
 from bglamtool.evaluation.smoothness import Change, Direction, changes_from_slopes, changes_of
 from bglamtool.evaluation.turning import best_turn
 from bglamtool.evaluation.verdict import score_of
-from bglamtool.imaging.tones import value_range
+from bglamtool.imaging.tones import highest_label, spread_labels, value_range
 from bglamtool.synthesis.solid.views import views_of_one
 
 Examples = ArrayLike | Reference | Sequence[ArrayLike | Reference]
@@ -41,6 +41,8 @@ class Standard(NamedTuple):
     oblique_counts: bool
     changes: Sequence[Mapping[Direction, Change]]
     microstructure: Microstructure | None
+    highest_label: int
+    """Not 0 if the examples number their phases. All are then judged as if from black to white."""
 
 
 def standard_of(example: Examples, levels: int, window: int, threads: int | None) -> Standard:
@@ -49,20 +51,23 @@ def standard_of(example: Examples, levels: int, window: int, threads: int | None
     first, *others = examples = _listed(example)
     if not others and not isinstance(first, Reference) and looks_like_volume(first):
         return _of_volume(as_volume(first, "the example"), levels, window, threads)
-    references, images, changes = [], [], []
+    arrays = [given for given in examples if not isinstance(given, Reference)]
+    images = [as_image(given, "the example") for given in arrays]
+    has_pixels = len(images) == len(examples)
+    highest = highest_label(*images) if has_pixels else 0
+    references, changes = [], []
     for given in examples:
         if isinstance(given, Reference):
             references.append(given)
             changes.append(changes_from_slopes(given.signature))
         else:
-            images.append(as_image(given, "the example"))
-            references.append(reference_of(given, levels=levels, window=window, threads=threads))
-            changes.append(changes_of(_solid(images[-1][None])))
+            image = spread_labels(as_image(given), highest)
+            references.append(reference_of(image, levels=levels, window=window, threads=threads))
+            changes.append(changes_of(_solid(image[None])))
     is_single = not others
     is_free = is_single and (
         views_of_one(images[0])[1] is None if images else _grains(references[0])[0] > _MOST_GRAIN
     )
-    has_pixels = len(images) == len(examples)
     return Standard(
         axes=dict(enumerate(references * 3 if is_single else references[::-1])),
         may_turn=is_single,
@@ -73,6 +78,7 @@ def standard_of(example: Examples, levels: int, window: int, threads: int | None
         microstructure=(
             measure([image[None] for image in images], connectivity=False) if has_pixels else None
         ),
+        highest_label=highest,
     )
 
 
@@ -95,7 +101,8 @@ def _of_volume(voxels: Array, levels: int, window: int, threads: int | None) -> 
     def reference(planes: Planes) -> Reference:
         return reference_of_planes(planes, pooled_bglams(planes, levels, window, threads))
 
-    solid = _solid(voxels)
+    highest = highest_label(voxels)
+    solid = _solid(spread_labels(voxels, highest))
     axes = judged_axes(voxels.shape, window, "the example")
     sections = {normal: solid.oblique(normal) for normal in NORMALS}
     return Standard(
@@ -106,6 +113,7 @@ def _of_volume(voxels: Array, levels: int, window: int, threads: int | None) -> 
         oblique_counts=True,
         changes=[changes_of(solid)],
         microstructure=measure([voxels], connectivity=True),
+        highest_label=highest,
     )
 
 

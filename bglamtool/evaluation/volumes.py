@@ -21,6 +21,7 @@ from bglamtool.evaluation.standard import Examples, Standard, judged_axes, stand
 from bglamtool.evaluation.tolerances import AXIS_WIDENING, OBLIQUE_WIDENING
 from bglamtool.evaluation.turning import TURNS, best_turn
 from bglamtool.evaluation.verdict import Evaluation, band_of, score_of, verdict_of
+from bglamtool.imaging.tones import highest_label, spread_labels
 
 _SUCCESS = "its slices look like the example, and it changes smoothly from one to the next"
 _SLICES_SUCCESS = "they look like the example"
@@ -75,7 +76,9 @@ def compare_volume(
     standard: Standard, volume: ArrayLike, *, threads: int | None = None
 ) -> VolumeEvaluation:
     """`evaluate_volume` for an example that has been measured already."""
-    voxels = as_volume(volume)
+    voxels = given = as_volume(volume)
+    if standard.microstructure is not None and (highest := highest_label(given)):
+        voxels = spread_labels(given, max(highest, standard.highest_label))
     gray, used = gray_and_used(voxels, "the volume")
     visible = gray.ravel() if used is None else gray[used]
 
@@ -99,7 +102,7 @@ def compare_volume(
         findings["oblique"] = oblique
     score, reason = smoothness_of(standard.changes, solid)
     findings["smoothness"] = Finding(score, verdict_of(score), reason, True, None)
-    return _summed_up(findings, voxels, standard)
+    return _summed_up(findings, given, standard)
 
 
 def _judge_axis(standard: Standard, axis: int, solid: Solid, threads: int | None) -> Finding:

@@ -9,6 +9,7 @@ ValueRange = tuple[float, float]
 # Rec. 601 in 16-bit fixed point. The weights sum to 65536, so gray stored as RGB keeps its values.
 _LUMA = (19595, 38470, 7471)
 _LEAST_SHARE_OF_NOMINAL_RANGE = 1 / 8
+_MOST_LABEL = 15
 
 
 def luminance(image: Array) -> Array:
@@ -56,3 +57,16 @@ def shared_ranges(first: Array, second: Array) -> tuple[ValueRange, ValueRange]:
         shared = value_range(first, second)
         return shared, shared
     return value_range(first), value_range(second)
+
+
+def highest_label(*arrays: Array) -> int:
+    """The maximum of arrays that number their phases from 0 to at most 15; for any others, 0."""
+    if any(array.dtype.kind not in "bui" or array.min() < 0 for array in arrays):
+        return 0
+    highest = max(int(array.max()) for array in arrays)
+    return highest if highest <= _MOST_LABEL else 0
+
+
+def spread_labels(array: Array, highest: int) -> Array:
+    """Labels up to `highest` as 8-bit values from black to white. With 0, `array` as it is."""
+    return (array.astype(np.uint16) * 255 // highest).astype(np.uint8) if highest else array

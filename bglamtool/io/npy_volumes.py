@@ -37,6 +37,8 @@ def read_npy_volume(file: IO[bytes]) -> Array:
 def read_npz_volume(file: IO[bytes]) -> Array:
     with zipfile.ZipFile(file) as archive:
         names = archive.namelist()
+        if "manifest.json" in names:
+            raise InputError("is a model, not a volume; make a volume with synthesize3d")
         if "volume.npy" in names:
             names = ["volume.npy"]
         if len(names) != 1:

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
-from bglamtool.arrays import Array
+from bglamtool.arrays import Array, as_image
 from bglamtool.classification.features import prepare
 from bglamtool.errors import InputError
+from bglamtool.imaging.tones import highest_label, spread_labels
 
 _SIDE, _GAP, _MARGIN, _CAPTION = 64, 3, 12, 20
 COLUMNS = 16
@@ -18,7 +19,8 @@ _WIDTH = COLUMNS * _CELL - _GAP + 2 * _MARGIN
 
 def thumbnail(image: ArrayLike) -> Array:
     """The central square of `image`, as 64x64 8-bit RGB."""
-    pixels = prepare(image).astype(np.uint8)
+    given = as_image(image)
+    pixels = prepare(spread_labels(given, highest_label(given))).astype(np.uint8)
     rows, columns = pixels.shape[:2]
     side = min(rows, columns)
     square = pixels[(rows - side) // 2 :, (columns - side) // 2 :][:side, :side]

@@ -80,6 +80,7 @@ def synthesize3d(
     count = thread_count(threads)
     options = SolidOptions(shape=shape, seed=seed, threads=count, progress=progress, **tuning)
     examples = _as_examples(example)
+    is_default = method is None
     method = choose_method(examples, diagonals) if method is None else method
     chosen = METHODS[check_choice("method", method, METHODS)]
     given = {name for name, value in tuning.items() if value is not None and value is not False}
@@ -95,7 +96,12 @@ def synthesize3d(
     images = [_sample_of(e) if isinstance(e, Model) else e for e in examples]
     layers = [item.layers[0] for item in examples_of(images, None, None, window)]
     _check_fits(chosen, layers[0], options)
-    result = chosen.synthesize(_views(layers), options)
+    if is_default and len(layers) == 1 and _is_ruled(layers[0]):
+        # Stripes have an exact solid, which no sampler finds without steps in its layers.
+        face = synthesize(layers[0], options.shape[1:], seed=seed, threads=count, progress=progress)
+        result = np.repeat(face[None], options.shape[0], axis=0)
+    else:
+        result = chosen.synthesize(_views(layers), options)
     return result[..., 0] if all(np.ndim(image) == 2 for image in images) else result
 
 
@@ -125,6 +131,11 @@ def choose_method(examples: Sequence[Any], diagonals: bool) -> str:
     )
 
 
+def _is_ruled(image: Array) -> bool:
+    """Whether every row, or every column, is the same."""
+    return bool((image == image[:1]).all() or (image == image[:, :1]).all())
+
+
 def _sample_of(model: Model) -> Array:
     """What stands in for a model's example, drawn from the matrices alone."""
     return synthesize(model, (model.example_shape[0], model.example_shape[1]))
@@ -140,7 +151,7 @@ def _views(images: list[Array]) -> Views:
     x, y, z = images
     if disputed := disputed_axes((z, y, x)):
         message = (
-            f"the examples disagree on how the texture varies along {' and '.join(disputed)}, so "
+            f"the examples disagree on how the texture varies along {', '.join(disputed)}, so "
             "the volume is a compromise; check their order (across x, y, z) and which way is up"
         )
         warnings.warn(message, DisagreementWarning, stacklevel=3)

@@ -132,3 +132,10 @@ def test_matching_a_histogram_is_matching_ranks():
     assert (
         np.abs(match_histogram(values, ranked) - ranked[values.argsort().argsort()]).mean() < 0.005
     )
+
+
+def test_exact_stripes_give_flat_layers():
+    stripes = np.tile(np.uint8([0, 0, 0, 0, 0, 255, 255, 255])[:, None], (8, 64))
+    volume = synthesize3d(stripes, 32)
+    assert (volume == volume[:1, :, :1]).all()
+    assert (volume > 0).mean() == 3 / 8
