@@ -5,9 +5,10 @@ same bytes at any number of threads.
 """
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from itertools import islice
 from typing import TypeVar
 
 from bglamtool.errors import check_integer
@@ -15,6 +16,8 @@ from bglamtool.limits import MAX_THREADS
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_ITEMS_A_BATCH = 64
 
 
 def thread_count(threads: int | None) -> int:
@@ -40,6 +43,15 @@ def map_threads(
     if threads == 1 or len(items) < 2:
         return [work(item) for item in items]
     return list(_pool(threads, os.getpid()).map(work, items))
+
+
+def map_stream(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int
+) -> Iterator[Result]:
+    """`map_threads` that holds only a batch of the items at a time."""
+    waiting = iter(items)
+    while batch := list(islice(waiting, _ITEMS_A_BATCH)):
+        yield from map_threads(work, batch, threads)
 
 
 def map_ranges(

@@ -10,7 +10,7 @@ from bglamtool.aura.model import Model, Scale
 from bglamtool.aura.offsets import window_offsets
 from bglamtool.aura.sparse import CHILD_OFFSETS, SparseMatrices
 from bglamtool.imaging.lattice import NO_WAVES
-from bglamtool.io.archive import damaged, read_archive, write_archive
+from bglamtool.io.archive import damaged, read_archive, require, write_archive
 from bglamtool.io.files import PathLike
 from bglamtool.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES, MAX_SCALES
 
@@ -79,24 +79,19 @@ def _with_transposes(forward: SparseMatrices, offsets: Array, labels: int) -> Sp
 # The kernels trust a model, so all that they index with is checked here.
 
 
-def _require(condition: object, what: str) -> None:
-    if not condition:
-        raise ValueError(f"bad {what}")
-
-
 def _model_of(manifest: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model:
     shape, windows = tuple(manifest["example_shape"]), manifest["windows"]
-    _require(len(shape) in (2, 3) and all(type(n) is int and n > 0 for n in shape), "example shape")
-    _require(shape[0] * shape[1] <= MAX_EXAMPLE_PIXELS, "example shape")
-    _require(1 <= len(windows) <= MAX_SCALES, "number of scales")
+    require(len(shape) in (2, 3) and all(type(n) is int and n > 0 for n in shape), "example shape")
+    require(shape[0] * shape[1] <= MAX_EXAMPLE_PIXELS, "example shape")
+    require(1 <= len(windows) <= MAX_SCALES, "number of scales")
     scales = tuple(_scale_of(arrays, number, windows) for number in range(len(windows)))
     palette, channels = arrays["palette"], (*shape, 1)[2]
-    _require(palette.shape == (len(scales[0].sizes), channels) and channels <= 4, "palette")
-    _require(palette.dtype.kind in "buif" and np.isfinite(palette).all(), "palette")
+    require(palette.shape == (len(scales[0].sizes), channels) and channels <= 4, "palette")
+    require(palette.dtype.kind in "buif" and np.isfinite(palette).all(), "palette")
     waves = arrays.get("waves", NO_WAVES)
-    _require(waves.dtype == float and waves.shape in ((0, 2), (1, 2), (2, 2)), "waves")
-    _require((np.abs(waves) <= 1).all(), "waves")
-    _require(all(scale.guides.shape[1] in (0, 2 * len(waves)) for scale in scales), "guides")
+    require(waves.dtype == float and waves.shape in ((0, 2), (1, 2), (2, 2)), "waves")
+    require((np.abs(waves) <= 1).all(), "waves")
+    require(all(scale.guides.shape[1] in (0, 2 * len(waves)) for scale in scales), "guides")
     reference = {
         name.removeprefix(_REFERENCE): array
         for name, array in arrays.items()
@@ -108,11 +103,11 @@ def _model_of(manifest: Mapping[str, Any], arrays: Mapping[str, Array]) -> Model
 def _scale_of(arrays: Mapping[str, Array], number: int, windows: list[int]) -> Scale:
     sizes, colours = _amounts(arrays, f"{number}/sizes"), arrays[f"{number}/colours"]
     labels, offsets = len(sizes), window_offsets(windows[number])
-    _require(0 < labels * len(offsets) <= MAX_MATRIX_ENTRIES, "number of labels")
+    require(0 < labels * len(offsets) <= MAX_MATRIX_ENTRIES, "number of labels")
     guides = arrays.get(f"{number}/guides", np.zeros((labels, 0), np.float32))
     for means in (colours, guides):
-        _require(means.dtype == np.float32 and means.ndim == 2 and len(means) == labels, "colours")
-        _require(means.shape[1] <= 4 and colours.size and (np.abs(means) <= 4).all(), "colours")
+        require(means.dtype == np.float32 and means.ndim == 2 and len(means) == labels, "colours")
+        require(means.shape[1] <= 4 and colours.size and (np.abs(means) <= 4).all(), "colours")
     half = offsets[len(offsets) // 2 :]
     forward = _matrices_of(arrays, f"{number}/neighbours", half, labels, labels)
     from_parents = None
@@ -128,16 +123,16 @@ def _matrices_of(
 ) -> SparseMatrices:
     lengths, columns = arrays[f"{name}/lengths"], arrays[f"{name}/columns"]
     counts = _amounts(arrays, f"{name}/counts")
-    _require(lengths.dtype.kind == columns.dtype.kind == "u", name)
-    _require(lengths.shape == (rows, len(offsets)) and lengths.max() <= labels, name)
-    _require(columns.shape == counts.shape == (lengths.sum(),), name)
-    _require(len(columns) <= MAX_MATRIX_ENTRIES and columns.max(initial=0) < labels, name)
+    require(lengths.dtype.kind == columns.dtype.kind == "u", name)
+    require(lengths.shape == (rows, len(offsets)) and lengths.max() <= labels, name)
+    require(columns.shape == counts.shape == (lengths.sum(),), name)
+    require(len(columns) <= MAX_MATRIX_ENTRIES and columns.max(initial=0) < labels, name)
     starts = np.append(0, lengths.cumsum(dtype=np.int64)).astype(np.int32)
     return SparseMatrices(offsets, starts, columns.astype(np.int32), counts)
 
 
 def _amounts(arrays: Mapping[str, Array], name: str) -> Array:
     values = arrays[name]
-    _require(values.ndim == 1 and values.dtype.kind in "uf", name)
-    _require(((values >= 1e-12) & (values <= 1e12)).all(), name)
+    require(values.ndim == 1 and values.dtype.kind in "uf", name)
+    require(((values >= 1e-12) & (values <= 1e12)).all(), name)
     return values.astype(np.float32)

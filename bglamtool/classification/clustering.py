@@ -5,7 +5,6 @@ varies by chance. Distances are measured in that unit, so one threshold serves a
 """
 
 from collections.abc import Iterable
-from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +13,7 @@ from bglamtool.arrays import Array
 from bglamtool.classification.features import LEAST_SIDE, FeatureSpec, extract_prepared, prepare
 from bglamtool.errors import InputError, check_integer
 from bglamtool.memory import check_memory
-from bglamtool.threads import map_threads, thread_count
+from bglamtool.threads import map_stream, thread_count
 
 # Three independent differences between four corners, each as large as the error of their mean.
 _CONTRASTS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]], np.float32) / 4
@@ -72,9 +71,7 @@ def _describe(
         variation = _CONTRASTS @ corners * max(48 / shorter, 1) ** 0.5
         return extract_prepared(pixels, spec), variation.astype(np.float16)
 
-    described, waiting = [], iter(images)
-    while batch := list(islice(waiting, _BATCH)):
-        described += map_threads(describe, batch, threads)
+    described = list(map_stream(describe, images, threads))
     return [pair[0] for pair in described], [pair[1] for pair in described]
 
 

@@ -10,7 +10,7 @@ from bglamtool.arrays import Array
 from bglamtool.classification.features import LEAST_SIDE, FeatureSpec, extract_prepared
 from bglamtool.classification.machine import Label, Machine
 from bglamtool.errors import InputError
-from bglamtool.io.archive import damaged, read_archive, write_archive
+from bglamtool.io.archive import damaged, read_archive, require, write_archive
 from bglamtool.io.files import PathLike
 from bglamtool.limits import MAX_ARCHIVE_BYTES, MAX_PIXELS
 
@@ -63,33 +63,28 @@ def _is_label(label: object) -> bool:
     return isinstance(label, Label) and (not isinstance(label, float) or math.isfinite(label))
 
 
-def _expect(name: str, is_sound: object) -> None:
-    if not is_sound:
-        raise ValueError(f"bad {name}")
-
-
 def _machine_of(manifest: Mapping[str, Any], arrays: Mapping[str, Array]) -> Machine:
     spec = FeatureSpec(manifest["features"], manifest["colour"], manifest["rotation_invariant"])
-    _expect("options", type(spec.colour) is type(spec.rotation_invariant) is bool)
+    require(type(spec.colour) is type(spec.rotation_invariant) is bool, "options")
     classes, side = manifest["classes"], manifest["side"]
-    _expect("classes", type(classes) is list and all(map(_is_label, classes)))
-    _expect("classes", len(set(classes)) == len(classes) >= 2)
-    _expect("side", type(side) is int and 1 <= side <= math.isqrt(MAX_PIXELS))
+    require(type(classes) is list and all(map(_is_label, classes)), "classes")
+    require(len(set(classes)) == len(classes) >= 2, "classes")
+    require(type(side) is int and 1 <= side <= math.isqrt(MAX_PIXELS), "side")
     numbers = {name: float(manifest[name]) for name in ("gamma", "sharpness")}
     for name, number in numbers.items():
-        _expect(name, 0 <= number < math.inf)
+        require(0 <= number < math.inf, name)
 
     lengths = {"class": len(classes), "feature": _feature_count(spec.checked())}
     for name, axes in _AXES.items():
         array = arrays[name]
-        _expect(name, array.dtype.kind == "f" and array.ndim == len(axes))
-        _expect(name, array.shape == tuple(map(lengths.setdefault, axes, array.shape)))
+        require(array.dtype.kind == "f" and array.ndim == len(axes), name)
+        require(array.shape == tuple(map(lengths.setdefault, axes, array.shape)), name)
         # An infinite reach finds nothing unfamiliar.
-        _expect(name, (array >= 0 if name == "reaches" else np.isfinite(array)).all())
-    _expect("weights", lengths["weighted"] in (0, lengths["vector"]))
+        require((array >= 0 if name == "reaches" else np.isfinite(array)).all(), name)
+    require(lengths["weighted"] in (0, lengths["vector"]), "weights")
     owners = arrays["owners"]
-    _expect("owners", owners.dtype.kind in "iu" and owners.shape == (lengths["vector"],))
-    _expect("owners", owners.size and owners.min() >= 0 and owners.max() < len(classes))
+    require(owners.dtype.kind in "iu" and owners.shape == (lengths["vector"],), "owners")
+    require(owners.size and owners.min() >= 0 and owners.max() < len(classes), "owners")
     return Machine(
         spec=spec,
         classes=tuple(classes),

@@ -1,7 +1,6 @@
 """Trains one-against-all RBF SVMs. Every parameter comes from the training data."""
 
 from collections.abc import Iterable, Sequence
-from itertools import islice
 from numbers import Real
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from bglamtool.classification.features import FeatureSpec, extract_prepared, pre
 from bglamtool.classification.machine import Label, Machine, squared_distances
 from bglamtool.errors import InputError
 from bglamtool.memory import check_memory
-from bglamtool.threads import map_threads
+from bglamtool.threads import map_stream, map_threads
 
 PENALTY = 1000.0
 # Gamma is this over the median squared distance.
@@ -25,7 +24,6 @@ _NUISANCE_FLOOR, _MOST_NUISANCE_ROWS = 0.6, 1200
 _LEAST_QUARTER, _MOST_QUARTERED = 24, 450
 _MOST_CALIBRATION_IMAGES, _HELD_OUT_SHARE = 1200, 4
 _REACH_MARGIN = 1.1
-_BATCH = 64
 
 
 class Tuning(NamedTuple):
@@ -65,10 +63,7 @@ def samples_of(
             parts = np.array([extract_prepared(quarter, spec) for quarter in quarters])
         return Sample(whole, parts, min(pixels.shape[:2]))
 
-    found, waiting = [], iter(images)
-    while batch := list(islice(waiting, _BATCH)):
-        found += map_threads(sample, batch, threads)
-    return found
+    return list(map_stream(sample, images, threads))
 
 
 def train(

@@ -33,14 +33,14 @@ def similar(
     Example:
       bglamtool classify similar bark.png library --top 5
     """
-    from bglamtool.classification.features import prepare
+    from bglamtool.classification.features import checked_texture
     from bglamtool.classification.retrieval import find_similar
     from bglamtool.cli.collection import Collection
     from bglamtool.io.images import read_image
 
     image = read_image(query)
     with blaming(query):
-        prepare(image)
+        checked_texture(image)
     collection = Collection(folders, without=os.path.realpath(query))
     with progress_bar(quiet) as progress:
         matches = find_similar(

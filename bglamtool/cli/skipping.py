@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from bglamtool.arrays import Array
-from bglamtool.classification.features import prepare
+from bglamtool.classification.features import checked_texture
 from bglamtool.cli.common import blaming, print_error
 from bglamtool.errors import InputError
 from bglamtool.io.images import read_image
@@ -34,7 +34,7 @@ class SkippingReader:
             try:
                 image = read_image(path)
                 with blaming(path):
-                    prepare(image)
+                    checked_texture(image)
             except InputError as error:
                 self.skip(path, error)
             else:

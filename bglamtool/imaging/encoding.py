@@ -21,7 +21,9 @@ class Encoding(NamedTuple):
     def fit(cls, pixels: Array) -> "Encoding":
         """For rows of channels."""
         low, high = float(pixels.min()), float(pixels.max())
-        return cls(pixels.dtype, pixels.shape[1], low, high - low or 1.0, _few_colours(pixels))
+        return cls(
+            pixels.dtype, pixels.shape[1], low, high - low or 1.0, few_colours(pixels, MOST_PHASES)
+        )
 
     def encode(self, image: Array) -> Array:
         values = image.astype(self._float)
@@ -59,16 +61,18 @@ class Encoding(NamedTuple):
         return np.float32 if self.dtype.kind != "f" and self.dtype.itemsize <= 2 else np.float64
 
 
-def _few_colours(pixels: Array) -> Array | None:
+def few_colours(pixels: Array, most: int) -> Array | None:
+    """The distinct rows of channels, as first met, or None if there are more than `most`."""
     # A sample settles it at once for a photograph.
     for rest in (pixels[:: len(pixels) // 256 | 1], pixels):
-        colours: list[Array] = []
-        while len(rest):
-            if len(colours) == MOST_PHASES:
+        found: list[Array] = []
+        unseen = np.ones(len(rest), bool)
+        while unseen.any():
+            if len(found) == most:
                 return None
-            colours.append(rest[0].copy())
-            rest = rest[(rest != rest[0]).any(axis=1)]
-    return np.array(colours)
+            found.append(rest[unseen.argmax()])
+            unseen &= (rest != found[-1]).any(axis=1)
+    return np.array(found)
 
 
 def _nearest(values: Array, colours: Array) -> Array:

@@ -10,25 +10,16 @@ from numpy.typing import ArrayLike
 
 from bglamtool.arrays import Array, as_volume, cast_like
 from bglamtool.errors import InputError, check_integer
+from bglamtool.imaging.encoding import few_colours
 from bglamtool.limits import MAX_VOLUME_SIDE
 
 MOST_LABELS = 8
-_GLANCE = 4096
 
 
 def label_values(volume: Array) -> Array | None:
     """The distinct voxels of a 4-D volume as sorted rows, or None if there are more than a few."""
-    voxels = volume.reshape(-1, volume.shape[3])
-    # A sparse look rules out most volumes without a pass over all of them.
-    for rest in (voxels[:: max(1, len(voxels) // _GLANCE)], voxels):
-        found: list[Array] = []
-        unseen = np.ones(len(rest), bool)
-        while unseen.any():
-            if len(found) == MOST_LABELS:
-                return None
-            found.append(rest[unseen.argmax()])
-            unseen &= (rest != found[-1]).any(axis=1)
-    return np.unique(found, axis=0)
+    found = few_colours(volume.reshape(-1, volume.shape[3]), MOST_LABELS)
+    return None if found is None else np.unique(found, axis=0)
 
 
 def sample(volume: Array, points: Array, *, nearest: bool = False) -> Array:

@@ -50,6 +50,12 @@ def read_archive(path: PathLike, kind: str, newest: int) -> tuple[dict[str, Any]
             raise damaged(path, kind, error) from None
 
 
+def require(is_sound: object, what: str) -> None:
+    """For checking an archive's contents. `damaged` turns the error into a message."""
+    if not is_sound:
+        raise ValueError(f"bad {what}")
+
+
 def damaged(path: PathLike, kind: str, cause: Exception) -> InputError:
     detail = f"{cause.args[0]} is missing" if type(cause) is KeyError else str(cause)
     return InputError(f"{path}: is damaged or is no {kind} ({detail}); make it again")

@@ -1,7 +1,8 @@
 """Images as NumPy files."""
 
-from typing import BinaryIO
+from typing import IO, Any, BinaryIO
 
+import numpy as np
 from numpy.lib import format as npy
 
 from bglamtool.arrays import Array
@@ -9,12 +10,18 @@ from bglamtool.errors import InputError
 from bglamtool.io.decoding import check_size
 
 
+def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    file.seek(0)
+    read = (
+        npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    )
+    shape, _, dtype = read(file)
+    return shape, dtype
+
+
 def read_npy(file: BinaryIO) -> Array:
     """Checks the header first, because NumPy allocates whatever it claims."""
-    file.seek(0)
-    is_first_version = npy.read_magic(file) == (1, 0)
-    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
-    shape, _, dtype = read_header(file)
+    shape, dtype = read_header(file)
     if dtype.kind not in "buif":
         raise InputError(f"holds {dtype}; save integers or floats")
     if len(shape) < 2 or shape[2:] not in ((), (1,), (2,), (3,), (4,)):

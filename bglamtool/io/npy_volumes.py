@@ -1,23 +1,15 @@
 """Volumes as NumPy files and archives."""
 
 import zipfile
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 from numpy.lib import format as npy
 
 from bglamtool.arrays import Array, is_volume_shape
 from bglamtool.errors import InputError
+from bglamtool.io.npy import read_header
 from bglamtool.io.volume_checks import check_voxels
-
-
-def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
-    file.seek(0)
-    read = (
-        npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-    )
-    shape, _, dtype = read(file)
-    return shape, dtype
 
 
 def read_npy_volume(file: IO[bytes]) -> Array:

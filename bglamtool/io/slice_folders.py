@@ -11,20 +11,21 @@ import numpy as np
 from bglamtool.arrays import Array, as_image
 from bglamtool.errors import InputError
 from bglamtool.io.files import PathLike
+from bglamtool.io.folders import is_image_name, natural_order
 from bglamtool.io.images import read_image, write_image
 from bglamtool.io.volume_checks import check_voxels, decoding
 
-_IMAGE_NAME = re.compile(r"[^.].*\.(png|tiff?|jpe?g|webp|bmp|gif|p[bgpn]m|tga|npy)", re.IGNORECASE)
 # Unlike "slice_", a prefix that no scanner uses: only files so named are ever replaced.
 _PREFIX = "bglam_"
 _OWN_NAME = re.compile(rf"{_PREFIX}[0-9]{{4,}}\.(png|tif)")
 
 
 def read_slices(folder: PathLike) -> Array:
-    paths = [p for p in _entries(folder) if _IMAGE_NAME.fullmatch(p.name) and p.is_file()]
+    visible = (path for path in _entries(folder) if not path.name.startswith("."))
+    paths = [path for path in visible if is_image_name(path.name) and path.is_file()]
     if not paths:
         raise InputError(f"{folder}: holds no images; name a folder with an image for each slice")
-    paths.sort(key=_natural_order)
+    paths.sort(key=lambda path: natural_order(path.name))
     first = as_image(read_image(paths[0]))
     with decoding(folder, "image"):
         check_voxels(len(paths), *first.shape[:2])
@@ -45,11 +46,6 @@ def _entries(folder: PathLike) -> list[Path]:
         return sorted(Path(folder).iterdir())
     except OSError as error:
         raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
-
-
-def _natural_order(path: Path) -> list[int | str]:
-    parts = re.split("([0-9]+)", path.name.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _kind(image: Array) -> str:

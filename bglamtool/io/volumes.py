@@ -13,6 +13,7 @@ from bglamtool.arrays import Array, as_volume, is_volume_shape
 from bglamtool.errors import InputError
 from bglamtool.io import npy_volumes, slice_folders
 from bglamtool.io.files import PathLike, check_outputs, open_input, open_output
+from bglamtool.io.npy import read_header
 from bglamtool.io.volume_checks import decoding
 
 _SIGNATURES = {
@@ -56,7 +57,7 @@ def is_volume(path: PathLike) -> bool:
                 from bglamtool.io.stacks import is_stack
 
                 return is_stack(file)
-            return form == "NPY" and is_volume_shape(npy_volumes.read_header(file)[0])
+            return form == "NPY" and is_volume_shape(read_header(file)[0])
     except InputError:
         return False
 

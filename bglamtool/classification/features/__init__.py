@@ -5,7 +5,6 @@ Saved classifiers depend on these numbers: a changed feature set needs a new nam
 
 from collections.abc import Iterable, Iterator
 from importlib import import_module
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +13,10 @@ from numpy.typing import ArrayLike
 from bglamtool.arrays import Array, as_image, without_alpha
 from bglamtool.errors import InputError, check_choice
 from bglamtool.imaging.tones import value_range
-from bglamtool.threads import map_threads
+from bglamtool.threads import map_stream
 
 FEATURES = ("aura", "bglam", "gabor", "sglam", "pyramid-knn", "glcm", "lbp")
 LEAST_SIDE = 16
-_IMAGES_A_BATCH = 64
 # JPEG and scanners leave a gray picture with about this much colour, of 256.
 _LEAST_CHROMA = 1.5
 
@@ -36,14 +34,20 @@ class FeatureSpec(NamedTuple):
         return self
 
 
-def prepare(image: ArrayLike, name: str = "the image") -> Array:
-    """(row, column, 1 or 3) float32 from 0 to 256, by the rule of `value_range`, without alpha."""
+def checked_texture(image: ArrayLike, name: str = "the image") -> Array:
+    """A (row, column, 1 or 3) view without alpha. It refuses all that `prepare` does."""
     pixels = without_alpha(as_image(image, name))
     if min(pixels.shape[:2]) < LEAST_SIDE:
         raise InputError(
             f"{name} is {pixels.shape[1]}x{pixels.shape[0]}; "
             f"a texture needs at least {LEAST_SIDE}x{LEAST_SIDE} pixels"
         )
+    return pixels
+
+
+def prepare(image: ArrayLike, name: str = "the image") -> Array:
+    """(row, column, 1 or 3) float32 from 0 to 256, by the rule of `value_range`, without alpha."""
+    pixels = checked_texture(image, name)
     if pixels.dtype == np.uint8:
         return pixels.astype(np.float32)
     low, high = value_range(pixels)
@@ -70,6 +74,4 @@ def extract_prepared(prepared: Array, spec: FeatureSpec) -> Array:
 
 def extract_each(images: Iterable[ArrayLike], spec: FeatureSpec, threads: int) -> Iterator[Array]:
     """Streams: only a batch of images is held at a time."""
-    waiting = iter(images)
-    while batch := list(islice(waiting, _IMAGES_A_BATCH)):
-        yield from map_threads(lambda image: extract_prepared(prepare(image), spec), batch, threads)
+    return map_stream(lambda image: extract_prepared(prepare(image), spec), images, threads)
