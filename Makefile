@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # Benchmarks read DATA (see docs/benchmarks.md), and sample_textures/ without it.
 DATA ?=
 DATA_OPTION := $(if $(DATA),--data "$(DATA)")
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*)
+BUILD_INPUTS := pyproject.toml setup.py $(shell find csrc -type f)
 # An editable install has no bytecode, which an ordinary one has and start-up time depends on.
 COMPILE := $(BIN)/python -m compileall -q bglamtool
 SANITIZED ?= build/sanitize

@@ -1,4 +1,4 @@
-"""Builds each csrc/NAME.pyx as bglamtool._kernels.NAME."""
+"""Builds each NAME.pyx below csrc/ as bglamtool._kernels.NAME."""
 
 import os
 import sys
@@ -18,6 +18,7 @@ LINK_FLAGS = SANITIZERS if os.environ.get("BGLAMTOOL_SANITIZE") else []
 if LINK_FLAGS:
     FLAGS += [*SANITIZERS, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv"]
 SOURCES = Path("csrc")
+SHARED = (SOURCES / "core").as_posix()
 # Cython's own support code goes into one module, which spares each kernel from compiling it.
 SUPPORT = "bglamtool._kernels._support"
 
@@ -25,12 +26,12 @@ extensions = [
     Extension(
         f"bglamtool._kernels.{source.stem}",
         [source.as_posix()],
-        include_dirs=[SOURCES.as_posix()],
-        depends=[header.as_posix() for header in SOURCES.glob("*.h")],
+        include_dirs=[source.parent.as_posix(), SHARED],
+        depends=[header.as_posix() for header in SOURCES.rglob("*.h")],
         extra_compile_args=FLAGS,
         extra_link_args=LINK_FLAGS,
     )
-    for source in sorted(SOURCES.glob("*.pyx"))
+    for source in sorted(SOURCES.rglob("*.pyx"))
 ]
 extensions.append(
     Extension(SUPPORT, ["_support.c"], extra_compile_args=FLAGS, extra_link_args=LINK_FLAGS)
@@ -56,7 +57,7 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build",
-        include_path=[SOURCES.as_posix()],
+        include_path=sorted({path.parent.as_posix() for path in SOURCES.rglob("*.pxd")}),
         compiler_directives=directives,
         shared_utility_qualified_name=SUPPORT,
     ),

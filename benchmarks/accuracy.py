@@ -7,12 +7,12 @@ import click
 import numpy as np
 
 from benchmarks.verdicts import THESIS
-from bglamtool.arrays import Array, as_image
 from bglamtool.classification.features import FEATURES, FeatureSpec
 from bglamtool.classification.training import samples_of, train
-from bglamtool.imaging.tones import luminance
+from bglamtool.core.arrays import Array, as_image
+from bglamtool.core.luminance import luminance
+from bglamtool.core.threads import thread_count
 from bglamtool.io.images import read_image
-from bglamtool.threads import thread_count
 
 SPLITS, TILE = 5, 64
 

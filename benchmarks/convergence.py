@@ -9,13 +9,13 @@ from pathlib import Path
 
 import click
 
-from bglamtool.arrays import Array, as_image
-from bglamtool.imaging.tones import luminance
+from bglamtool.core.arrays import Array, as_image
+from bglamtool.core.luminance import luminance
 from bglamtool.io.images import read_image
 from bglamtool.synthesis.examples import examples_of
-from bglamtool.synthesis.methods import synthesize
-from bglamtool.synthesis.options import Options
+from bglamtool.synthesis.portilla_simoncelli import PortillaSimoncelliOptions
 from bglamtool.synthesis.portilla_simoncelli.model import convergence
+from bglamtool.synthesis.synthesize import synthesize
 
 SAMPLES = Path(__file__).parents[1] / "sample_textures"
 NAMES = ("brick", "gravel", "weave")
@@ -24,7 +24,9 @@ TARGET = 25
 
 def measure(gray: Array, seed: int) -> dict[str, float]:
     output = as_image(synthesize(gray, method="portilla-simoncelli", seed=seed))
-    return convergence(examples_of([gray], None, None, None), Options(output.shape[:2]), output)
+    return convergence(
+        examples_of([gray], None, None, None), PortillaSimoncelliOptions(output.shape[:2]), output
+    )
 
 
 @click.command(help=__doc__)

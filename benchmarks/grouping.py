@@ -8,12 +8,12 @@ import click
 import numpy as np
 from sklearn.metrics import adjusted_rand_score
 
-from bglamtool.arrays import Array
 from bglamtool.classification.clustering import cluster
 from bglamtool.classification.features import FeatureSpec
 from bglamtool.classification.machine import Machine
 from bglamtool.classification.segmentation import segment_with
 from bglamtool.classification.training import samples_of, train
+from bglamtool.core.arrays import Array
 from bglamtool.io.images import read_image
 
 TWENTY = (4, 6, 11, 20, 23, 37, 65, 66, 74, 75, 76, 80, 83, 95, 98, 101, 104, 109, 110, 111)

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import ndimage
 
 import bglamtool
-from bglamtool.arrays import Array, as_image
-from bglamtool.synthesis.solid.aura import synthesize_aura
-from bglamtool.synthesis.solid.options import SolidOptions
+from bglamtool.core.arrays import Array, as_image
+from bglamtool.synthesis.solid.aura import SolidAuraOptions
+from bglamtool.synthesis.solid.aura.volume import synthesize_aura
 from bglamtool.synthesis.solid.views import views_of_one
 
 ROOT = Path(__file__).parent.parent
@@ -38,7 +38,7 @@ def main(data: Path | None, size: int, seeds: int) -> None:
         print(f"{path.stem:14}{figures(example[..., 0])}")
         for seed in range(seeds):
             start = time.process_time()
-            options = SolidOptions(shape=(size, size, size), seed=seed)
+            options = SolidAuraOptions(shape=(size, size, size), seed=seed)
             volume = synthesize_aura(views_of_one(example), options)[..., 0]
             seconds = time.process_time() - start
             print(f"{f'  seed {seed}':14}{figures(volume)}{seconds:6.1f} s", flush=True)

@@ -16,12 +16,12 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from benchmarks.verdicts import print_rates, with_histogram
-from bglamtool.arrays import Array, as_image
+from bglamtool.core.arrays import Array, as_image
 from bglamtool.evaluation.volumes import evaluate_volume
 from bglamtool.io.images import read_image
 from bglamtool.io.volumes import read_volume
-from bglamtool.synthesis.methods import synthesize
-from bglamtool.synthesis.solid.methods import synthesize3d
+from bglamtool.synthesis.solid.synthesize import synthesize3d
+from bglamtool.synthesis.synthesize import synthesize
 
 SIDE, FORMULA_SIDE, SCAN_SIDE = 64, 96, 128
 STRANGERS = 2

@@ -16,7 +16,7 @@ from skimage.feature import graycomatrix, local_binary_pattern
 
 import bglamtool
 from benchmarks.processes import Command, Cost, gmic, ours, race, run
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 SAMPLES = Path(__file__).parent.parent / "sample_textures"
 

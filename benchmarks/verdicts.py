@@ -15,11 +15,11 @@ import click
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from bglamtool.arrays import Array, as_image
+from bglamtool.core.arrays import Array, as_image
 from bglamtool.evaluation.reference import reference_of
 from bglamtool.evaluation.verdict import evaluate
 from bglamtool.io.images import read_image
-from bglamtool.synthesis.methods import synthesize
+from bglamtool.synthesis.synthesize import synthesize
 
 THESIS = (4, 6, 11, 20, 23, 37, 65, 66, 74, 75, 76, 80, 83, 95, 98, 101, 104, 109, 110, 111)
 # The tolerances were fitted on these too, so they are left out of the held-out sets.

@@ -36,10 +36,11 @@ if TYPE_CHECKING:
         score_classifier as score_classifier,
     )
     from bglamtool.classification.segmentation import segment as segment
-    from bglamtool.errors import (
+    from bglamtool.core.errors import (
         DisagreementWarning as DisagreementWarning,
         InputError as InputError,
     )
+    from bglamtool.core.meshes import Mesh as Mesh
     from bglamtool.evaluation.comparison import (
         Trial as Trial,
         best_trial as best_trial,
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
         Phase as Phase,
         microstructure as microstructure,
     )
+    from bglamtool.evaluation.model_building import build_model as build_model
     from bglamtool.evaluation.reference import Reference as Reference, reference_of as reference_of
     from bglamtool.evaluation.verdict import Evaluation as Evaluation, evaluate as evaluate
     from bglamtool.evaluation.volumes import (
@@ -65,8 +67,6 @@ if TYPE_CHECKING:
     )
     from bglamtool.io.mesh_files import read_mesh as read_mesh
     from bglamtool.io.volumes import read_volume as read_volume, write_volume as write_volume
-    from bglamtool.meshes import Mesh as Mesh
-    from bglamtool.models import build_model as build_model
     from bglamtool.reporting.comparison_sheet import comparison_sheet as comparison_sheet
     from bglamtool.reporting.confusion import plot_confusion as plot_confusion
     from bglamtool.reporting.contact_sheet import contact_sheet as contact_sheet
@@ -77,85 +77,62 @@ if TYPE_CHECKING:
     from bglamtool.reporting.preview import tiled_preview as tiled_preview
     from bglamtool.reporting.solid.carving import render as render
     from bglamtool.reporting.solid.slices import slice_sheet as slice_sheet, sweep as sweep
-    from bglamtool.synthesis.completion import (
+    from bglamtool.synthesis.inpainting import (
         extend as extend,
         inpaint as inpaint,
         make_tileable as make_tileable,
     )
     from bglamtool.synthesis.material import Material as Material
-    from bglamtool.synthesis.methods import synthesize as synthesize
     from bglamtool.synthesis.options import Progress as Progress
-    from bglamtool.synthesis.solid.methods import synthesize3d as synthesize3d
+    from bglamtool.synthesis.solid.synthesize import synthesize3d as synthesize3d
+    from bglamtool.synthesis.synthesize import synthesize as synthesize
 
-_MODULES = {
-    "count_bglams": "aura.counting",
-    "bglam_distance": "aura.distance",
-    "distance": "aura.distance",
-    "sglam_distance": "aura.distance",
-    "haralick": "aura.haralick",
-    "AuraMatrices": "aura.matrices",
-    "analyze": "aura.matrices",
-    "Model": "aura.model",
-    "load_model": "aura.model_file",
-    "save_model": "aura.model_file",
-    "window_offsets": "aura.offsets",
-    "aura_measure": "aura.sets",
-    "aura_set": "aura.sets",
-    "InputError": "errors",
-    "Reference": "evaluation.reference",
-    "reference_of": "evaluation.reference",
-    "Evaluation": "evaluation.verdict",
-    "evaluate": "evaluation.verdict",
-    "read_image": "io.images",
-    "read_mask": "io.images",
-    "write_image": "io.images",
-    "build_model": "models",
-    "plot_matrices": "reporting.matrix_plot",
-    "synthesize": "synthesis.methods",
-    "Progress": "synthesis.options",
-    "extend": "synthesis.completion",
-    "inpaint": "synthesis.completion",
-    "make_tileable": "synthesis.completion",
-    "Material": "synthesis.material",
-    "plot_convergence": "reporting.convergence",
-    "tiled_preview": "reporting.preview",
-    "synthesize3d": "synthesis.solid.methods",
-    "DisagreementWarning": "errors",
-    "read_volume": "io.volumes",
-    "write_volume": "io.volumes",
-    "render": "reporting.solid.carving",
-    "slice_sheet": "reporting.solid.slices",
-    "sweep": "reporting.solid.slices",
-    "write_animation": "io.animations",
-    "read_mesh": "io.mesh_files",
-    "Mesh": "meshes",
-    "evaluate_volume": "evaluation.volumes",
-    "VolumeEvaluation": "evaluation.volumes",
-    "Finding": "evaluation.volumes",
-    "microstructure": "evaluation.microstructure",
-    "Microstructure": "evaluation.microstructure",
-    "Phase": "evaluation.microstructure",
-    "plot_correlation": "reporting.correlation",
-    "TextureClassifier": "classification.estimators",
-    "TextureFeatures": "classification.estimators",
-    "load_classifier": "classification.estimators",
-    "save_classifier": "classification.estimators",
-    "Prediction": "classification.machine",
-    "Score": "classification.scoring",
-    "score_classifier": "classification.scoring",
-    "plot_confusion": "reporting.confusion",
-    "cluster": "classification.clustering",
-    "segment": "classification.segmentation",
-    "Match": "classification.retrieval",
-    "find_similar": "classification.retrieval",
-    "find_duplicates": "classification.duplicates",
-    "contact_sheet": "reporting.contact_sheet",
-    "label_overlay": "reporting.overlay",
-    "compare": "evaluation.comparison",
-    "best_trial": "evaluation.comparison",
-    "Trial": "evaluation.comparison",
-    "comparison_sheet": "reporting.comparison_sheet",
+_NAMES = {
+    "aura.counting": "count_bglams",
+    "aura.distance": "bglam_distance distance sglam_distance",
+    "aura.haralick": "haralick",
+    "aura.matrices": "AuraMatrices analyze",
+    "aura.model": "Model",
+    "aura.model_file": "load_model save_model",
+    "aura.offsets": "window_offsets",
+    "aura.sets": "aura_measure aura_set",
+    "classification.clustering": "cluster",
+    "classification.duplicates": "find_duplicates",
+    "classification.estimators": "TextureClassifier TextureFeatures"
+    " load_classifier save_classifier",
+    "classification.machine": "Prediction",
+    "classification.retrieval": "Match find_similar",
+    "classification.scoring": "Score score_classifier",
+    "classification.segmentation": "segment",
+    "core.errors": "InputError DisagreementWarning",
+    "core.meshes": "Mesh",
+    "evaluation.comparison": "compare best_trial Trial",
+    "evaluation.microstructure": "microstructure Microstructure Phase",
+    "evaluation.model_building": "build_model",
+    "evaluation.reference": "Reference reference_of",
+    "evaluation.verdict": "Evaluation evaluate",
+    "evaluation.volumes": "evaluate_volume VolumeEvaluation Finding",
+    "io.animations": "write_animation",
+    "io.images": "read_image read_mask write_image",
+    "io.mesh_files": "read_mesh",
+    "io.volumes": "read_volume write_volume",
+    "reporting.comparison_sheet": "comparison_sheet",
+    "reporting.confusion": "plot_confusion",
+    "reporting.contact_sheet": "contact_sheet",
+    "reporting.convergence": "plot_convergence",
+    "reporting.correlation": "plot_correlation",
+    "reporting.matrix_plot": "plot_matrices",
+    "reporting.overlay": "label_overlay",
+    "reporting.preview": "tiled_preview",
+    "reporting.solid.carving": "render",
+    "reporting.solid.slices": "slice_sheet sweep",
+    "synthesis.inpainting": "extend inpaint make_tileable",
+    "synthesis.material": "Material",
+    "synthesis.options": "Progress",
+    "synthesis.solid.synthesize": "synthesize3d",
+    "synthesis.synthesize": "synthesize",
 }
+_MODULES = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = [*_MODULES]
 
 

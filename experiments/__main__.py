@@ -7,7 +7,7 @@ from time import process_time
 
 import click
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from experiments.inputs import load_inputs
 from experiments.report import discard_section, write_report, write_section
 

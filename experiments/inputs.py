@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.accuracy import gray, protocols
 from benchmarks.verdicts import THESIS
-from bglamtool.arrays import Array, as_image
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_image
+from bglamtool.core.errors import InputError
 from bglamtool.io.images import read_image
 
 SAMPLES = Path(__file__).parent.parent / "sample_textures"

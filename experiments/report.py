@@ -10,10 +10,10 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
-from bglamtool.io.documents import write_text
 from bglamtool.io.files import make_folder
 from bglamtool.io.images import read_image, write_image
 from bglamtool.io.tables import write_csv
+from bglamtool.io.text_files import write_text
 from bglamtool.reporting.display import data_uri
 from bglamtool.reporting.plots import save_plot
 from experiments.results import Picture, Section, Table

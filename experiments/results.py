@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 Row = Mapping[str, Any]
 

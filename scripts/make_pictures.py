@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import bglamtool
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.reporting.plots import save_plot
 
 ROOT = Path(__file__).parent.parent

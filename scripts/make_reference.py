@@ -40,13 +40,13 @@ modules below `bglamtool` are its insides.
 """
 SHARED = ("seed", "threads", "jobs", "scheduler", "skip_existing", "as_json", "quiet")
 TOPICS = {
-    "Synthesis": ("synthesis", "models"),
+    "Synthesis": ("synthesis", "evaluation.model_building"),
     "Analysis": ("aura",),
     "Evaluation and comparison": ("evaluation",),
     "Classification": ("classification",),
-    "Files": ("io", "meshes"),
+    "Files": ("io", "core.meshes"),
     "Pictures": ("reporting",),
-    "Errors": ("errors",),
+    "Errors": ("core.errors",),
 }
 
 
@@ -128,8 +128,8 @@ def api_page() -> str:
     for topic, packages in TOPICS.items():
         parts.append(f"## {topic}")
         for name in sorted(things, key=lambda name: (name[0].isupper(), name)):
-            if things[name].__module__.split(".")[1] in packages:
-                parts += entry_of(name, things[name])
+            if things[name].__module__.removeprefix("bglamtool.").startswith(packages):
+                parts += entry_of(name, things.pop(name))
     return NOTICE + "\n\n".join(parts) + "\n"
 
 

@@ -10,7 +10,7 @@ from PIL import Image
 from scipy import ndimage
 from skimage import data, transform
 
-from bglamtool.arrays import Array, cast_like
+from bglamtool.core.arrays import Array, cast_like
 
 FOLDER = Path(__file__).parent.parent / "sample_textures"
 SIDE = 128

@@ -13,7 +13,7 @@ from hypothesis import given, settings, strategies as st
 import bglamtool
 from bglamtool import InputError
 from bglamtool.io.archive import read_archive, write_archive
-from bglamtool.synthesis.solid.methods import METHODS as SOLID_METHODS
+from bglamtool.synthesis.solid.table import METHODS as SOLID_METHODS
 from bglamtool.synthesis.table import METHODS
 
 DATA = Path(__file__).parent / "data"

@@ -6,20 +6,8 @@ import bglamtool
 PACKAGE = Path(bglamtool.__file__).parent
 # From the top, as docs/architecture.md lists them.
 LAYERS = [
-    *("__main__", "cli", "batch", "pools", "reporting", "classification", "models", "evaluation"),
-    *(
-        "synthesis",
-        "aura",
-        "imaging",
-        "io",
-        "meshes",
-        "luminance",
-        "memory",
-        "arrays",
-        "threads",
-        "limits",
-    ),
-    *("errors", "_kernels"),
+    *("__main__", "cli", "jobs", "reporting", "classification", "evaluation", "synthesis"),
+    *("aura", "imaging", "io", "core", "_kernels"),
 ]
 
 

@@ -15,9 +15,10 @@ import trimesh
 from PIL import Image
 
 import bglamtool as library
-from bglamtool import InputError, limits, memory
+from bglamtool import InputError
+from bglamtool.core import limits, memory
 from bglamtool.io import archive
-from bglamtool.synthesis.solid.methods import METHODS as SOLID_METHODS
+from bglamtool.synthesis.solid.table import METHODS as SOLID_METHODS
 from bglamtool.synthesis.table import METHODS
 
 ROOT = Path(__file__).parent.parent

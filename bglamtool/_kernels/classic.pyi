@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 UNITS_PER_PAIR: int
 UNKNOWN: int

@@ -1,3 +1,3 @@
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 def match_in_place(values: Array, ranked: Array) -> None: ...

@@ -1,4 +1,4 @@
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 def rasterize(
     points: Array, faces: Array, top: int, depths: Array, nearest: Array | None = None

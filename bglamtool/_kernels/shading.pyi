@@ -1,4 +1,4 @@
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 LINEAR: int
 CUBIC: int

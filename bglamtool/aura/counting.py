@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bglamtool._kernels import counting as kernel
-from bglamtool.arrays import Array, as_mask
 from bglamtool.aura.offsets import as_offsets
-from bglamtool.errors import InputError, check_choice, check_integer
-from bglamtool.limits import MAX_LEVELS, MAX_MATRIX_ENTRIES
-from bglamtool.memory import check_memory
-from bglamtool.threads import map_ranges, thread_count
+from bglamtool.core.arrays import Array, as_mask
+from bglamtool.core.errors import InputError, check_choice, check_integer
+from bglamtool.core.limits import MAX_LEVELS, MAX_MATRIX_ENTRIES
+from bglamtool.core.memory import check_memory
+from bglamtool.core.threads import map_ranges, thread_count
 
 BOUNDARIES = ("discard", "wrap")
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, texture_mask
 from bglamtool.aura.matrices import AuraMatrices, analyze
-from bglamtool.errors import InputError
-from bglamtool.imaging.tones import luminance, shared_ranges
+from bglamtool.core.arrays import Array, as_image, texture_mask
+from bglamtool.core.errors import InputError
+from bglamtool.core.luminance import luminance
+from bglamtool.imaging.tones import shared_ranges
 
 
 def bglam_distance(first: AuraMatrices, second: AuraMatrices) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.aura.matrices import AuraMatrices
+from bglamtool.core.arrays import Array
 
 _ENTRIES_AT_ONCE = 2**18
 

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 _KEPT_VARIANCE = 0.95
 _MOST_ITERATIONS = 50

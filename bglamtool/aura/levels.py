@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError, check_integer
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.limits import MAX_LEVELS
 from bglamtool.imaging.tones import ValueRange, shares_of, value_range
-from bglamtool.limits import MAX_LEVELS
 
 
 def check_levels(levels: int) -> int:

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, check_window_fits, texture_mask
 from bglamtool.aura.counting import check_matrices_fit, count_bglams
 from bglamtool.aura.levels import check_levels, quantize
 from bglamtool.aura.offsets import as_offsets, distinct_offsets, window_offsets
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_image, check_window_fits, texture_mask
+from bglamtool.core.errors import InputError
+from bglamtool.core.luminance import luminance
+from bglamtool.core.memory import check_memory_for
 from bglamtool.imaging import tones
 from bglamtool.imaging.tones import ValueRange
-from bglamtool.memory import check_memory_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +97,7 @@ def analyze(
     # Other types go through 64-bit floats.
     check_memory_for(pixels, 2 if pixels.dtype == np.uint8 else 16, "analyzing")
     used = texture_mask(pixels, mask)
-    gray = tones.luminance(pixels)
+    gray = luminance(pixels)
     if value_range is None:
         value_range = tones.value_range(gray if used is None else gray[used])
     labels = quantize(gray, levels, value_range)

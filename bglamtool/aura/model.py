@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, check_window_fits, used_pixels
-from bglamtool.aura.offsets import check_window, window_offsets
+from bglamtool.aura.offsets import window_offsets
 from bglamtool.aura.partition import Partition, partition_pixels
 from bglamtool.aura.source import Example, Level, source_of
 from bglamtool.aura.sparse import CHILD_OFFSETS, SparseMatrices, count_sparse
-from bglamtool.errors import InputError, check_integer
+from bglamtool.core.arrays import Array, as_image, check_window_fits, used_pixels
+from bglamtool.core.errors import InputError, check_integer, check_window
+from bglamtool.core.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES
+from bglamtool.core.memory import check_memory
+from bglamtool.core.threads import map_threads, thread_count
 from bglamtool.imaging.channels import Channels
 from bglamtool.imaging.holes import blanked
-from bglamtool.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES
-from bglamtool.memory import check_memory
-from bglamtool.threads import map_threads, thread_count
 
 # The coarsest scale decides what goes where. At the finer ones, the parents see what lies further.
 LAYOUT_WINDOW, DETAIL_WINDOW = 5, 3
@@ -31,7 +31,7 @@ _GUIDE_WEIGHT = 1.0
 
 class Scale(NamedTuple):
     colours: Array
-    """(label, channel): the mean looks."""
+    """(label, channel): the mean appearance."""
     guides: Array
     """(label, channel): the mean guides; there may be none."""
     sizes: Array
@@ -116,10 +116,10 @@ def build_scales(
             # Leaves end up about two thirds full.
             largest = max(2, 3 * pixels // (2 * check_integer("levels", levels, 2, 2**24)))
         weight = _NEIGHBOUR_WEIGHT if number else _FINEST_NEIGHBOUR_WEIGHT
-        colours, extra = level.looks[..., :-1], None
+        colours, extra = level.appearance[..., :-1], None
         if number:
             guides = level.guides * (_GUIDE_WEIGHT * colours[level.weights > 0].std(axis=0).sum())
-            extra = np.concatenate([level.looks[..., -1:], guides], axis=2)
+            extra = np.concatenate([level.appearance[..., -1:], guides], axis=2)
         return partition_pixels(colours, level.weights > 0, largest, weight, extra)
 
     partitions = dict(zip(numbers, map_threads(partition, numbers, threads), strict=True))
@@ -127,7 +127,7 @@ def build_scales(
     def scale(number: int) -> Scale:
         level, own, parent = pyramid[number], partitions[number], partitions.get(number + 1)
         return Scale(
-            own.means(level.looks),
+            own.means(level.appearance),
             own.means(level.guides),
             own.sums(level.weights).astype(np.float32),
             count_sparse(own, own, level.weights, window_offsets(windows[number])),

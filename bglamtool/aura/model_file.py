@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.aura.model import Model, Scale
 from bglamtool.aura.offsets import window_offsets
 from bglamtool.aura.sparse import CHILD_OFFSETS, SparseMatrices
+from bglamtool.core.arrays import Array
+from bglamtool.core.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES, MAX_SCALES
+from bglamtool.core.memory import check_memory
 from bglamtool.imaging.lattice import NO_WAVES
 from bglamtool.io.archive import damaged, read_archive, require, write_archive
 from bglamtool.io.files import PathLike
-from bglamtool.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES, MAX_SCALES
-from bglamtool.memory import check_memory
 
 KIND, VERSION = "synthesis model", 1
 _REFERENCE = "reference/"

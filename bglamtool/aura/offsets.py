@@ -3,15 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError, check_integer
-from bglamtool.limits import MAX_PIXELS, MAX_WINDOW
-
-
-def check_window(window: int) -> int:
-    if check_integer("window", window, 3, MAX_WINDOW) % 2 == 0:
-        raise InputError(f"window is {window}; use an odd number, so that it has a centre")
-    return int(window)
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError, check_window
+from bglamtool.core.limits import MAX_PIXELS
 
 
 def window_offsets(window: int) -> Array:

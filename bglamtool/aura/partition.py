@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bglamtool._kernels import partition as kernel
-from bglamtool.arrays import Array
 from bglamtool.aura.offsets import window_offsets
+from bglamtool.core.arrays import Array
 
 
 @dataclass(frozen=True)

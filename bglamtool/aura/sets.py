@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_mask
 from bglamtool.aura.counting import BOUNDARIES, count_bglams
 from bglamtool.aura.offsets import distinct_offsets
-from bglamtool.errors import InputError, check_choice
+from bglamtool.core.arrays import Array, as_mask
+from bglamtool.core.errors import InputError, check_choice
 
 
 def aura_set(a: ArrayLike, b: ArrayLike, offsets: ArrayLike, *, boundary: str = "discard") -> Array:

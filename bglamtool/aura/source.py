@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
+from bglamtool.imaging.appearance import AppearanceSpace
 from bglamtool.imaging.encoding import Encoding
 from bglamtool.imaging.lattice import NO_WAVES, find_waves, measure_drift, phases
-from bglamtool.imaging.looks import Looks
 from bglamtool.imaging.pyramid import halve_weighted, halve_weights, pyramid_depth
 
 _LATTICE_SCALES = 3
@@ -33,7 +33,7 @@ class Example(NamedTuple):
 
 
 class Level(NamedTuple):
-    looks: Array
+    appearance: Array
     weights: Array
     """(row, column): how much of the output should come from each pixel; 0 where none may."""
     guides: Array
@@ -44,7 +44,7 @@ class Source(NamedTuple):
     values: Array
     """The channels of all layers, from 0 to 1, in the form in which they are mixed."""
     encodings: tuple[Encoding, ...]
-    looks: Looks
+    space: AppearanceSpace
     levels: tuple[Level, ...]
     """Finest first."""
     waves: Array
@@ -52,9 +52,9 @@ class Source(NamedTuple):
     """For each row, the example that it belongs to."""
 
     def encode(self, layers: Sequence[Array], used: Array) -> tuple[Array, Array]:
-        """The values and the looks of other pixels of the same kind."""
+        """The values and the appearance of other pixels of the same kind."""
         plain = _encode(layers, self.encodings)
-        return _mixable(plain, self.encodings), self.looks(plain, used)
+        return _mixable(plain, self.encodings), self.space(plain, used)
 
     def decode(self, values: Array) -> list[Array]:
         ends = np.cumsum([encoding.mixable_channels for encoding in self.encodings])
@@ -81,15 +81,17 @@ def source_of(examples: Sequence[Example], scales: int | None, window: int | Non
     weights = stack([example.weights for example in examples])
     weights /= weights.max()
     regions = stack([_no_channels(e.used) if e.regions is None else e.regions for e in examples])
-    looks = Looks.fit(values, weights > 0, [encoding.channels for encoding in encodings])
-    levels = [Level(looks(values, weights > 0), weights, regions)]
+    space = AppearanceSpace.fit(values, weights > 0, [encoding.channels for encoding in encodings])
+    levels = [Level(space(values, weights > 0), weights, regions)]
     while len(levels) < depth:
         fine = levels[-1]
-        coarse, guides = (halve_weighted(part, fine.weights) for part in (fine.looks, fine.guides))
+        coarse, guides = (
+            halve_weighted(part, fine.weights) for part in (fine.appearance, fine.guides)
+        )
         levels.append(Level(coarse, halve_weights(fine.weights), guides))
     waves = _add_lattice(levels) if len(examples) == 1 else NO_WAVES
     owners = np.repeat(np.arange(len(examples)), heights)
-    return Source(_mixable(values, encodings), encodings, looks, tuple(levels), waves, owners)
+    return Source(_mixable(values, encodings), encodings, space, tuple(levels), waves, owners)
 
 
 def lattice_level(shapes: Sequence[tuple[int, ...]]) -> int:
@@ -98,14 +100,14 @@ def lattice_level(shapes: Sequence[tuple[int, ...]]) -> int:
     return next(small, len(shapes) - 1)
 
 
-def brightness(looks: Array) -> Array:
-    return looks[..., :-1] @ np.ones(looks.shape[2] - 1)
+def brightness(appearance: Array) -> Array:
+    return appearance[..., :-1] @ np.ones(appearance.shape[2] - 1)
 
 
 def _add_lattice(levels: list[Level]) -> Array:
     """Appends the phases to the coarse levels' guides. Returns the waves."""
     number = lattice_level([level.weights.shape for level in levels])
-    gray, known = brightness(levels[number].looks), levels[number].weights > 0
+    gray, known = brightness(levels[number].appearance), levels[number].weights > 0
     waves = find_waves(gray, known)
     if not len(waves):
         return NO_WAVES
@@ -113,7 +115,7 @@ def _add_lattice(levels: list[Level]) -> Array:
     waves = waves / 2**number
     for n in range(len(levels))[-_LATTICE_SCALES:]:
         turns = phases(waves, drift, levels[0].weights.shape, 2**n)
-        levels[n] = Level(levels[n].looks, levels[n].weights, _join([levels[n].guides, turns]))
+        levels[n] = Level(levels[n].appearance, levels[n].weights, _join([levels[n].guides, turns]))
     return waves
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bglamtool._kernels import sparse as kernel
-from bglamtool.arrays import Array
 from bglamtool.aura.partition import Partition
+from bglamtool.core.arrays import Array
 
 CHILD_OFFSETS = np.array([(down, right) for down in range(-1, 3) for right in range(-1, 3)])
 """The 4x4 pixels around a coarse pixel's four children, from the first of them."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import gray_of
+from bglamtool.core.arrays import Array
 
 _LEVELS = 12
 _OFFSETS = ((0, 1), (1, 0), (1, 1), (1, -1))

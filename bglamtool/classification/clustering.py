@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import LEAST_SIDE, FeatureSpec, extract_prepared, prepare
-from bglamtool.errors import InputError, check_integer
-from bglamtool.memory import check_memory
-from bglamtool.threads import map_stream, thread_count
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.memory import check_memory
+from bglamtool.core.threads import map_stream, thread_count
 
 # Three independent differences between four corners, each as large as the error of their mean.
 _CONTRASTS = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]], np.float32) / 4

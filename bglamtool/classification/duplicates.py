@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import gray_of, prepare
+from bglamtool.core.arrays import Array
 
 _SIDE = 64
 _SKETCH_SIDE = 9

@@ -12,14 +12,14 @@ from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import FeatureSpec, extract_each, has_colour
 from bglamtool.classification.machine import Machine, Prediction
 from bglamtool.classification.machine_file import load_machine, save_machine
 from bglamtool.classification.training import PENALTY, Tuning, samples_of, train
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
+from bglamtool.core.threads import thread_count
 from bglamtool.io.files import PathLike
-from bglamtool.threads import thread_count
 
 Images = Sequence[ArrayLike] | Array
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import FeatureSpec, extract_each
+from bglamtool.core.arrays import Array
 
 Label = str | int | float | bool
 _BATCH = 64

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import LEAST_SIDE, FeatureSpec, extract_prepared
 from bglamtool.classification.machine import Label, Machine
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
+from bglamtool.core.limits import MAX_ARCHIVE_BYTES, MAX_PIXELS
 from bglamtool.io.archive import damaged, read_archive, require, write_archive
 from bglamtool.io.files import PathLike
-from bglamtool.limits import MAX_ARCHIVE_BYTES, MAX_PIXELS
 
 KIND, VERSION = "classifier", 1
 # The axes of each array of floats. Those of one name must be of one length.

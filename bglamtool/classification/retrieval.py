@@ -7,7 +7,6 @@ from heapq import nsmallest
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import (
     FeatureSpec,
     extract_each,
@@ -15,8 +14,9 @@ from bglamtool.classification.features import (
     has_colour,
     prepare,
 )
-from bglamtool.errors import check_integer
-from bglamtool.threads import thread_count
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import check_integer
+from bglamtool.core.threads import thread_count
 
 
 @dataclass(frozen=True)

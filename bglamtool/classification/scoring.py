@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import FeatureSpec, has_colour
 from bglamtool.classification.machine import Label
 from bglamtool.classification.training import Sample, samples_of, train
-from bglamtool.errors import InputError, check_integer
-from bglamtool.synthesis.seeds import derive, uniform
-from bglamtool.threads import thread_count
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.seeds import derive, uniform
+from bglamtool.core.threads import thread_count
 
 _MOST_REPEATS = 1000
 _TESTS_A_BATCH = 256

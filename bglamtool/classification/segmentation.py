@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array
 from bglamtool.classification.borders import sharpen_borders, smooth_labels
 from bglamtool.classification.features import LEAST_SIDE, extract_prepared, prepare
 from bglamtool.classification.machine import Machine
-from bglamtool.errors import InputError, check_integer
-from bglamtool.threads import map_threads, thread_count
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.threads import map_threads, thread_count
 
 if TYPE_CHECKING:
     from bglamtool.classification.estimators import TextureClassifier

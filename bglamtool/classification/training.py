@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import FeatureSpec, extract_prepared, prepare
 from bglamtool.classification.machine import Label, Machine, squared_distances
-from bglamtool.errors import InputError
-from bglamtool.memory import check_memory
-from bglamtool.threads import map_stream, map_threads
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
+from bglamtool.core.memory import check_memory
+from bglamtool.core.threads import map_stream, map_threads
 
 PENALTY = 1000.0
 # Gamma is this over the median squared distance.

@@ -12,7 +12,7 @@ from bglamtool import __version__
 from bglamtool.cli.common import print_error
 from bglamtool.cli.groups import LazyGroup
 from bglamtool.cli.stopping import stop_promptly
-from bglamtool.errors import InputError, explain
+from bglamtool.core.errors import InputError, explain
 
 COMMANDS = (
     "analyze",

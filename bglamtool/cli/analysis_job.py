@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import click
 
-from bglamtool.arrays import Array, as_image
 from bglamtool.aura.counting import check_matrices_fit
 from bglamtool.aura.haralick import haralick
 from bglamtool.aura.levels import check_levels, check_range
@@ -14,6 +13,7 @@ from bglamtool.aura.matrices import AuraMatrices, analyze
 from bglamtool.aura.offsets import as_offsets, window_offsets
 from bglamtool.cli.batches import Task
 from bglamtool.cli.common import blaming
+from bglamtool.core.arrays import Array, as_image
 from bglamtool.io.files import PathLike
 from bglamtool.io.images import read_image
 from bglamtool.io.tables import write_npz
@@ -74,7 +74,7 @@ class AnalysisJob(NamedTuple):
 
     def _save_model(self, path: PathLike, source: PathLike, image: Array) -> None:
         from bglamtool.aura.model_file import save_model
-        from bglamtool.models import build_model
+        from bglamtool.evaluation.model_building import build_model
 
         with blaming(source):
             model = build_model(image, mask=self.mask, window=self.window, threads=self.threads)

@@ -15,7 +15,7 @@ from bglamtool.cli.common import (
     recursive_option,
     skip_existing_option,
 )
-from bglamtool.errors import InputError, check_choice
+from bglamtool.core.errors import InputError, check_choice
 
 if TYPE_CHECKING:
     from bglamtool.cli.batches import Task
@@ -161,7 +161,7 @@ def _tasks_in(
     folder: str, images: tuple[str, ...], kinds: list[str], recursive: bool
 ) -> list["Task[Mapping[str, str]]"]:
     from bglamtool.cli.batches import Task
-    from bglamtool.io.naming import named_images
+    from bglamtool.io.output_names import named_images
 
     endings = {kind: _ENDINGS[check_choice("--save", kind.strip(), _ENDINGS)] for kind in kinds}
     return [

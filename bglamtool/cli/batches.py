@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
-from bglamtool.batch import Workers, run_batch
 from bglamtool.cli.common import Printer, print_error
 from bglamtool.cli.progress import progress_bar
-from bglamtool.errors import InputError
-from bglamtool.io.carried import carry
+from bglamtool.core.errors import InputError
 from bglamtool.io.files import PathLike
+from bglamtool.io.transfer import carry
+from bglamtool.jobs.batch import Workers, run_batch
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

@@ -17,8 +17,8 @@ from bglamtool.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from bglamtool.arrays import Array
     from bglamtool.cli.skipping import Piece
+    from bglamtool.core.arrays import Array
 
 _DEFAULT_SHEET = "contact-sheet.png"
 _MOST_SHOWN = 32

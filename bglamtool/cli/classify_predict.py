@@ -17,9 +17,9 @@ from bglamtool.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from bglamtool.arrays import Array
     from bglamtool.classification.machine import Machine, Prediction
     from bglamtool.cli.skipping import Piece
+    from bglamtool.core.arrays import Array
 
 _COLUMNS = ("image", "label", "confidence", "runner_up", "unfamiliar")
 

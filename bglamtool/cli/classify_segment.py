@@ -5,7 +5,7 @@ from pathlib import PurePath
 import click
 
 from bglamtool.cli.common import Printer, blaming, json_option, quiet_option, threads_option
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 _LOSSY = (".jpg", ".jpeg", ".webp")
 
@@ -45,12 +45,12 @@ def segment(
     """
     import numpy as np
 
-    from bglamtool.arrays import as_image, visible_pixels
     from bglamtool.classification.machine_file import load_machine
     from bglamtool.classification.segmentation import check_segment_window, segment_with
+    from bglamtool.core.arrays import as_image, visible_pixels
+    from bglamtool.core.threads import thread_count
     from bglamtool.io.files import check_outputs
     from bglamtool.io.images import check_writable, read_image, write_image
-    from bglamtool.threads import thread_count
 
     window, threads = check_segment_window(window), thread_count(threads)
     check_outputs([output, overlay], [model, image])

@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from bglamtool.arrays import Array
 from bglamtool.cli.batches import Batch
 from bglamtool.cli.skipping import Piece, Value, check_tile, describe_files
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
 from bglamtool.io.folders import image_paths
 
 

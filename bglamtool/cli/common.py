@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import click
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, help="Another seed gives another result."

@@ -17,7 +17,7 @@ from bglamtool.cli.common import (
     skip_existing_option,
 )
 from bglamtool.cli.sizes import Size
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 if TYPE_CHECKING:
     from bglamtool.reporting.comparison_files import Row
@@ -73,7 +73,7 @@ def compare(
     from bglamtool.cli import comparison_job as job
     from bglamtool.cli.batches import Batch, is_one_file
     from bglamtool.evaluation.comparison import check_plan
-    from bglamtool.io.naming import named_images
+    from bglamtool.io.output_names import named_images
     from bglamtool.reporting import comparison_files as files
 
     folder, printer = Path(output), Printer(as_json, quiet)

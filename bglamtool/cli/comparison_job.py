@@ -8,21 +8,21 @@ from pathlib import Path, PurePath
 from random import Random
 from typing import NamedTuple
 
-from bglamtool.arrays import Array
 from bglamtool.cli.batches import Task
 from bglamtool.cli.common import Printer, blaming
 from bglamtool.cli.progress import progress_bar
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.comparison import Trial, compare
 from bglamtool.evaluation.tally import KEY, VERSION
-from bglamtool.io.carried import carry
-from bglamtool.io.documents import read_document, write_document, write_text
 from bglamtool.io.files import PathLike, check_outputs
 from bglamtool.io.folders import image_paths
 from bglamtool.io.formats import lossless_extension
 from bglamtool.io.images import read_image, write_image
-from bglamtool.io.naming import counterparts
+from bglamtool.io.output_names import counterparts
 from bglamtool.io.slice_folders import holds_slices
+from bglamtool.io.text_files import read_document, write_document, write_text
+from bglamtool.io.transfer import carry
 from bglamtool.io.volumes import is_volume, read_volume, write_volume
 from bglamtool.reporting import comparison_files as files
 from bglamtool.reporting.pages.study import Study

@@ -2,7 +2,7 @@
 
 import click
 
-from bglamtool.synthesis.table import METHODS, PYRAMIDS, SEAMS
+from bglamtool.synthesis.table import METHODS, options_of
 
 _VARIABLE = "_BGLAMTOOL_COMPLETE"
 
@@ -25,9 +25,9 @@ def completion(context: click.Context, shell: str) -> None:
 
 def offer_values(command: click.Command) -> None:
     """While completing: text parameters take files, except those that take names."""
-    names = {"method": tuple(METHODS), "pyramid": PYRAMIDS, "seam": SEAMS}
+    names = {n: o.allowed for n, o in options_of(METHODS).items() if isinstance(o.allowed, tuple)}
     names |= {"form": ("png", "tif", "jpg", "webp"), "save": ("matrices", "plot", "model")}
-    names |= {"methods": tuple(METHODS), "direction": ("x", "y", "z")}
+    names |= {"method": tuple(METHODS), "methods": tuple(METHODS), "direction": ("x", "y", "z")}
     if command.name == "synthesize3d":
         from bglamtool.synthesis.solid.table import METHODS as SOLID_METHODS
 

@@ -13,7 +13,7 @@ from bglamtool.cli.common import (
     recursive_option,
 )
 from bglamtool.cli.findings import detail_lines
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 if TYPE_CHECKING:
     from bglamtool.evaluation.verdict import Evaluation
@@ -82,9 +82,9 @@ def evaluate(
       bglamtool evaluate x.png y.png z.png wood.vti
     """
     from bglamtool.aura.levels import check_levels
-    from bglamtool.aura.offsets import check_window
     from bglamtool.cli.batches import Batch
     from bglamtool.cli.judging import Criteria, arrange
+    from bglamtool.core.errors import check_window
     from bglamtool.io.files import check_outputs
     from bglamtool.io.tables import optional_csv
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from bglamtool.cli.evaluate import describe, record_of
 
 if TYPE_CHECKING:
-    from bglamtool.arrays import Array
     from bglamtool.aura.model import Model
+    from bglamtool.core.arrays import Array
     from bglamtool.evaluation.reference import Reference
     from bglamtool.io.files import PathLike
 

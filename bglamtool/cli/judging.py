@@ -6,18 +6,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bglamtool.arrays import Array, as_volume
 from bglamtool.cli.batches import Task
 from bglamtool.cli.common import blaming
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_volume
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.reference import Reference, reference_of
 from bglamtool.evaluation.verdict import Evaluation, compare
-from bglamtool.io.carried import carry
 from bglamtool.io.files import PathLike
 from bglamtool.io.folders import each_image
 from bglamtool.io.images import read_image, read_mask
-from bglamtool.io.naming import counterparts, named_images
+from bglamtool.io.output_names import counterparts, named_images
 from bglamtool.io.slice_folders import holds_slices
+from bglamtool.io.transfer import carry
 from bglamtool.io.volumes import is_volume, read_volume, volumes_in
 
 Judge = Callable[[Task[Any]], Evaluation]
@@ -103,7 +103,7 @@ def _image_judge(examples: Sequence[PathLike], criteria: Criteria) -> Judge:
 
 
 def _volume_judge(examples: Sequence[PathLike], criteria: Criteria) -> Judge:
-    from bglamtool.evaluation.standard import Examples, standard_of
+    from bglamtool.evaluation.volume_reference import Examples, standard_of
     from bglamtool.evaluation.volumes import compare_volume
 
     given: Examples

@@ -13,11 +13,11 @@ from bglamtool.cli.batches import Batch
 from bglamtool.cli.common import Printer
 from bglamtool.cli.labelled import LabelledOptions
 from bglamtool.cli.skipping import check_tile, describe_files, read_pieces
-from bglamtool.errors import InputError, check_integer
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.seeds import derive, uniform
+from bglamtool.core.threads import thread_count
+from bglamtool.io.datasets import list_classes
 from bglamtool.io.files import check_outputs
-from bglamtool.io.labelled import list_classes
-from bglamtool.synthesis.seeds import derive, uniform
-from bglamtool.threads import thread_count
 
 _IMAGES_SURVEYED = 32
 

@@ -7,7 +7,7 @@ import click
 
 from bglamtool.cli.common import Printer, json_option, quiet_option, threads_option
 from bglamtool.cli.sizes import Size
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 
 @click.command()

@@ -7,8 +7,8 @@ import time
 from types import FrameType
 
 from bglamtool._kernels import deadline
-from bglamtool.io.scratch import remove_scratch
-from bglamtool.threads import start_daemon
+from bglamtool.core.threads import start_daemon
+from bglamtool.io.temporary import remove_scratch
 
 # Python gets this long to unwind by itself. Inside a library's long call it cannot.
 _SECONDS_OF_GRACE = 0.4

@@ -9,11 +9,11 @@ from typing import Any
 from bglamtool.cli.batches import Batch, Task, is_one_file
 from bglamtool.cli.common import Printer
 from bglamtool.cli.synthesis_job import FILE_OPTIONS, SynthesisJob, check_settings
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.files import check_outputs
 from bglamtool.io.formats import lossless_extension
 from bglamtool.io.images import check_writable, write_image
-from bglamtool.io.naming import named_images
+from bglamtool.io.output_names import named_images
 
 
 def synthesize_each(

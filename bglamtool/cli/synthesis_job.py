@@ -5,36 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from bglamtool.arrays import Array, as_image, check_same_size, used_pixels
 from bglamtool.aura.model import Model, check_example
 from bglamtool.cli.common import blaming
 from bglamtool.cli.examples import closing_verdict, read_example, reference_for
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_image, check_same_size, used_pixels
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.reference import Reference
 from bglamtool.imaging.conversion import common_kind
 from bglamtool.io.files import PathLike, open_input
 from bglamtool.io.images import read_image, read_mask
 from bglamtool.synthesis.material import Material
-from bglamtool.synthesis.methods import synthesize
-from bglamtool.synthesis.options import Options, ProgressCallback
-from bglamtool.synthesis.table import method_taking
+from bglamtool.synthesis.options import ImageOption, ProgressCallback
+from bglamtool.synthesis.synthesize import synthesize
+from bglamtool.synthesis.table import METHODS, method_taking, options_of, options_set
 
 _ALPHA = "alpha"
-_IMAGE_SETTINGS = ("colours", "coarse")
+_IMAGE_SETTINGS = [n for n, o in options_of(METHODS).items() if isinstance(o, ImageOption)]
 FILE_OPTIONS = ("masks", "example_guides", "guide", "inpaint", *_IMAGE_SETTINGS)
-_TUNING = (
-    "window",
-    "levels",
-    "scales",
-    "threshold",
-    "iterations",
-    "pyramid",
-    "orientations",
-    "patch",
-    "seam",
-)
 _KEEPING_SETTINGS = ("method", "seed", "threads")
-_DEFAULTS = {"refine": True, "ica": False}
+_DEFAULTS = {name: option.default for name, option in options_of(METHODS).items()}
 
 
 class SynthesisJob:
@@ -151,7 +140,7 @@ class SynthesisJob:
         return self._inpaint is not None or self._extend or self._make_tile
 
     def _complete(self, materials: list[Material], progress: ProgressCallback | None) -> Material:
-        from bglamtool.synthesis.completion import extend, inpaint, make_tileable
+        from bglamtool.synthesis.inpainting import extend, inpaint, make_tileable
 
         common = {name: self._settings[name] for name in _KEEPING_SETTINGS}
         common |= {"mask": self._masks[-1] if self._masks else None, "progress": progress}
@@ -197,9 +186,9 @@ class SynthesisJob:
 
 def check_settings(arguments: dict[str, Any]) -> list[str]:
     """Refuses once what would fail for every example of a batch. Gives the files that all read."""
-    tuning = {name: arguments[name] for name in _TUNING if arguments[name] is not None}
-    Options(arguments["size"] or (1, 1), seed=arguments["seed"], **tuning)
-    method_taking(arguments["method"], set(tuning))
+    own = options_set(METHODS, arguments)
+    method = method_taking(arguments["method"], set(own))
+    method.options(arguments["size"] or (1, 1), seed=arguments["seed"], **own)
     given = (arguments[name] for name in FILE_OPTIONS)
     paths = [path for one in given for path in (one if isinstance(one, tuple) else [one]) if path]
     shared = [path for path in paths if path != _ALPHA]

@@ -15,9 +15,10 @@ from bglamtool.cli.common import (
     seed_option,
     skip_existing_option,
 )
+from bglamtool.cli.method_options import method_options
 from bglamtool.cli.progress import progress_bar
 from bglamtool.cli.sizes import Size
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.synthesis.table import METHODS
 
 if TYPE_CHECKING:
@@ -68,19 +69,7 @@ def _parse_weights(
 @click.option(
     "--method", default="aura", metavar="NAME", help=f"{', '.join(METHODS)}.  [default: aura]"
 )
-@click.option("--refine/--no-refine", default=True, help="--no-refine uses the matrices alone.")
-@click.option("--window", type=int, help="Side of the square of offsets.  [default: chosen]")
-@click.option("--levels", type=int, help="Levels of the partition.  [default: chosen]")
-@click.option("--scales", type=int, help="Resolutions, each half the last.  [default: chosen]")
-@click.option("--threshold", type=float, help="aura-classic, glcm, sglam: stop at this distance.")
-@click.option("--ica", is_flag=True, help="aura-classic: use an independent subset of matrices.")
-@click.option("--iterations", type=int, help="Pyramid methods: rounds of matching.")
-@click.option("--orientations", type=int, help="Pyramid methods: bands at each scale.")
-@click.option("--pyramid", metavar="NAME", help="heeger-bergen: steerable or laplacian.")
-@click.option("--colours", metavar="FILE", help="heeger-bergen: take the colours of this image.")
-@click.option("--coarse", metavar="FILE", help="portilla-simoncelli: add detail to this image.")
-@click.option("--patch", type=int, help="patch: side of a patch.  [default: chosen]")
-@click.option("--seam", metavar="NAME", help="patch: feather or cut.")
+@method_options(METHODS)
 @seed_option
 @skip_existing_option
 @recursive_option

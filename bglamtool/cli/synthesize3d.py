@@ -16,29 +16,22 @@ from bglamtool.cli.common import (
 )
 from bglamtool.cli.evaluate import describe, record_of
 from bglamtool.cli.examples import NO_VERDICT, read_example, reference_for
+from bglamtool.cli.method_options import method_options
 from bglamtool.cli.progress import progress_bar
 from bglamtool.cli.sizes import Size
-from bglamtool.errors import DisagreementWarning, InputError
+from bglamtool.core.errors import DisagreementWarning, InputError
+from bglamtool.synthesis.solid.table import METHODS
 
 if TYPE_CHECKING:
-    from bglamtool.arrays import Array
+    from bglamtool.core.arrays import Array
 
 
 @click.command()
 @click.argument("examples", metavar="EXAMPLE [EXAMPLE EXAMPLE]", nargs=-1, required=True)
 @click.option("--output", "-o", required=True, metavar="PATH", help=".npy, .tif, .vti or a folder.")
 @click.option("--size", type=Size(3), default="64", show_default=True, help="Of the volume.")
-@click.option(
-    "--method",
-    metavar="NAME",
-    help="optimize, aura, aura-classic, heeger-bergen or wei-levoy.  [default: chosen]",
-)
-@click.option("--diagonals", is_flag=True, help="aura: constrain the diagonal planes too.")
-@click.option("--window", type=int, help="Samplers: side of the square of offsets.")
-@click.option("--levels", type=int, help="Samplers: levels of the partition.")
-@click.option("--scales", type=int, help="Resolutions, each half the last.  [default: chosen]")
-@click.option("--threshold", type=float, help="Samplers: stop at this distance.")
-@click.option("--iterations", type=int, help="heeger-bergen, wei-levoy: rounds at each scale.")
+@click.option("--method", metavar="NAME", help=f"{', '.join(METHODS)}.  [default: chosen]")
+@method_options(METHODS)
 @seed_option
 @threads_option
 @json_option
@@ -56,12 +49,12 @@ def synthesize3d(
       bglamtool synthesize3d stones.png -o stones.npy --size 128
       bglamtool synthesize3d pores.png -o rock.vti --size 200x200x100
     """
-    from bglamtool.arrays import as_image, as_volume
     from bglamtool.aura.model import Model
+    from bglamtool.core.arrays import as_image, as_volume
     from bglamtool.imaging.conversion import common_kind
     from bglamtool.io.slice_folders import holds_slices
     from bglamtool.io.volumes import check_volume_writable, is_volume, read_volume, write_volume
-    from bglamtool.synthesis.solid import methods
+    from bglamtool.synthesis.solid import synthesize as methods
 
     printer = Printer(as_json, quiet)
     for path in filter(os.path.isdir, examples):

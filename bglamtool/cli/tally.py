@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from bglamtool.cli.common import Printer, blaming, json_option, print_error, quiet_option
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation import tally as counting
-from bglamtool.io.documents import read_document
 from bglamtool.io.files import check_outputs
+from bglamtool.io.text_files import read_document
 
 
 @click.command()

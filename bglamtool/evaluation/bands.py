@@ -7,7 +7,7 @@ import numpy as np
 
 from bglamtool._kernels import bands as kernel
 from bglamtool._kernels.counting import count_pairs
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 LEVELS = 9
 OFFSETS = np.array([(0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0)])

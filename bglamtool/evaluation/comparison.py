@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image
 from bglamtool.aura.model import check_example
-from bglamtool.errors import InputError, check_choice, explain
+from bglamtool.core.arrays import Array, as_image
+from bglamtool.core.errors import InputError, check_choice, explain
 from bglamtool.evaluation.reference import reference_of
-from bglamtool.evaluation.standard import standard_of
 from bglamtool.evaluation.verdict import Evaluation, compare as compare_image
+from bglamtool.evaluation.volume_reference import standard_of
 from bglamtool.evaluation.volumes import compare_volume
-from bglamtool.synthesis.methods import synthesize
 from bglamtool.synthesis.options import Options, Progress, ProgressCallback, output_shape
-from bglamtool.synthesis.solid.methods import synthesize3d
-from bglamtool.synthesis.solid.options import check_size, solid_shape
+from bglamtool.synthesis.solid.options import SolidOptions
+from bglamtool.synthesis.solid.synthesize import synthesize3d
 from bglamtool.synthesis.solid.table import METHODS as SOLID_METHODS
+from bglamtool.synthesis.synthesize import synthesize
 from bglamtool.synthesis.table import METHODS
 
 _LEVELS, _WINDOW = 8, 5
@@ -84,7 +84,7 @@ def best_trial(trials: Iterable[Trial]) -> Trial | None:
 def check_plan(methods: Sequence[str] | None, size: Any, solid: bool, seed: int) -> list[str]:
     """The methods to run. Refuses what would make every one of them fail."""
     if solid:
-        check_size(solid_shape(_SOLID_SIDE if size is None else size))
+        SolidOptions(_SOLID_SIDE if size is None else size).check_size()
     Options((1, 1) if solid else output_shape(size, (1, 1)), seed=seed)
     known = list(SOLID_METHODS if solid else METHODS)
     chosen = known if methods is None else [methods] if isinstance(methods, str) else methods
@@ -95,8 +95,7 @@ def _run(example: ArrayLike, size: Any, solid: bool, method: str, **settings: An
     make: Callable[..., Array] = synthesize3d if solid else synthesize
     size = _SOLID_SIDE if solid and size is None else size
     try:
-        if not solid:
-            METHODS[method].load()  # Importing is not part of the time.
+        (SOLID_METHODS if solid else METHODS)[method].load()  # Importing is not part of the time.
         start = perf_counter()
         output = make(example, size, method=method, **settings)
     except Exception as error:

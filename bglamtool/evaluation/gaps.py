@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.evaluation.signature import LAYERS, SCALES, TONE_AXES, Signature
 
 GAP_SIZES = {

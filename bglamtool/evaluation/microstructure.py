@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, as_volume, has_alpha, looks_like_volume
-from bglamtool.errors import InputError, check_integer
-from bglamtool.imaging.sections import MOST_LABELS, label_values
-from bglamtool.limits import MAX_VOLUME_SIDE
+from bglamtool.core.arrays import Array, as_image, as_volume, has_alpha, looks_like_volume
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.limits import MAX_VOLUME_SIDE
+from bglamtool.imaging.labels import MOST_LABELS, label_values
 
 LAGS = 32
 _VOXELS_A_BAND = 2**22

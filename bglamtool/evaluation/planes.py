@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from bglamtool.arrays import Array, without_alpha
+from bglamtool.core.arrays import Array, without_alpha
+from bglamtool.core.luminance import luminance
 from bglamtool.imaging.holes import box_around
-from bglamtool.imaging.tones import ValueRange, luminance, shares_of
+from bglamtool.imaging.tones import ValueRange, shares_of
 
 MOST_PIXELS = 2**18
 _TILE = 128

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.evaluation.bands import measure_band, smooth
 from bglamtool.evaluation.gaps import matrix_distances
 from bglamtool.evaluation.planes import Planes, sample

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import exp
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.evaluation.signature import SCALES, Signature
 
 SUCCESS = "it differs from the example no more than another piece of the texture would"

@@ -10,14 +10,16 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, check_window_fits, texture_mask, without_alpha
 from bglamtool.aura.matrices import AuraMatrices, analyze
-from bglamtool.aura.offsets import check_window, window_offsets
-from bglamtool.errors import InputError
+from bglamtool.aura.offsets import window_offsets
+from bglamtool.core.arrays import Array, as_image, check_window_fits, texture_mask, without_alpha
+from bglamtool.core.errors import InputError, check_window
+from bglamtool.core.limits import MAX_LEVELS, MAX_PIXELS, MAX_WINDOW
+from bglamtool.core.memory import check_memory_for
 from bglamtool.evaluation.bands import MATRICES_SHAPE, STRENGTHS, measure_band
 from bglamtool.evaluation.gaps import GAP_SIZES, gaps_between
+from bglamtool.evaluation.phase_scrambling import scrambled
 from bglamtool.evaluation.planes import Planes, gray_of, planes_of, sample
-from bglamtool.evaluation.scramble import scrambled
 from bglamtool.evaluation.signature import (
     FAINTEST_GRAY,
     LAYERS,
@@ -26,10 +28,9 @@ from bglamtool.evaluation.signature import (
     Signature,
     signature_of,
 )
-from bglamtool.evaluation.spans import white_of
-from bglamtool.imaging.tones import ValueRange, label_range, value_range
-from bglamtool.limits import MAX_LEVELS, MAX_PIXELS, MAX_WINDOW
-from bglamtool.memory import check_memory_for
+from bglamtool.evaluation.value_ranges import white_of
+from bglamtool.imaging.labels import label_range
+from bglamtool.imaging.tones import ValueRange, value_range
 
 BYTES_A_PIXEL = 8
 _VERSION = 1

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.evaluation.bands import measure_band, smooth
 from bglamtool.evaluation.planes import Planes, sample, scaled, spread
 from bglamtool.imaging.tones import ValueRange

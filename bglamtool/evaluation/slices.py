@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array, has_alpha, without_alpha
 from bglamtool.aura.counting import count_bglams
 from bglamtool.aura.levels import quantize
 from bglamtool.aura.matrices import AuraMatrices
 from bglamtool.aura.offsets import window_offsets
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, has_alpha, without_alpha
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.planes import Planes, gray_of, scaled, spread
 from bglamtool.imaging.sections import section_axes
 from bglamtool.imaging.tones import ValueRange

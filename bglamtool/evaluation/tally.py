@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 KEY, ANSWERS, VERSION = "study key", "study answers", 1
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.evaluation.gaps import GAP_SIZES, matrix_distances
 from bglamtool.evaluation.reference import Reference
 from bglamtool.evaluation.signature import SCALES, Signature

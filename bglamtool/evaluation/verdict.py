@@ -8,19 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, check_window_fits, texture_mask
 from bglamtool.aura.distance import bglam_distance
 from bglamtool.aura.matrices import analyze
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_image, check_window_fits, texture_mask
+from bglamtool.core.errors import InputError
+from bglamtool.core.memory import check_memory_for
 from bglamtool.evaluation.gaps import gaps_between
 from bglamtool.evaluation.planes import Planes, gray_of, planes_of
 from bglamtool.evaluation.realignment import realigned
 from bglamtool.evaluation.reasons import SUCCESS, failure_reason
 from bglamtool.evaluation.reference import BYTES_A_PIXEL, Reference, reference_of
 from bglamtool.evaluation.signature import Signature, signature_of
-from bglamtool.evaluation.spans import matching_span
 from bglamtool.evaluation.tolerances import tolerances
-from bglamtool.memory import check_memory_for
+from bglamtool.evaluation.value_ranges import matching_span
 
 # The score is this norm of the gaps: close to the worst, but several near their limits add up.
 _NORM = 4

@@ -7,22 +7,22 @@ from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_volume
 from bglamtool.aura.distance import bglam_distance
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_volume
+from bglamtool.core.errors import InputError
+from bglamtool.core.memory import check_memory_for
 from bglamtool.evaluation.microstructure import Microstructure, measure
 from bglamtool.evaluation.planes import Planes
 from bglamtool.evaluation.reference import Reference
+from bglamtool.evaluation.rotation import TURNS, best_turn
 from bglamtool.evaluation.signature import signature_of
 from bglamtool.evaluation.slices import NORMALS, Solid, gray_and_used, pooled_bglams
 from bglamtool.evaluation.smoothness import direction_name, smoothness_of
-from bglamtool.evaluation.spans import matching_span
-from bglamtool.evaluation.standard import Examples, Standard, judged_axes, standard_of
 from bglamtool.evaluation.tolerances import AXIS_WIDENING, OBLIQUE_WIDENING
-from bglamtool.evaluation.turning import TURNS, best_turn
+from bglamtool.evaluation.value_ranges import matching_span
 from bglamtool.evaluation.verdict import Evaluation, band_of, score_of, verdict_of
-from bglamtool.imaging.tones import highest_label, spread_labels
-from bglamtool.memory import check_memory_for
+from bglamtool.evaluation.volume_reference import Examples, Standard, judged_axes, standard_of
+from bglamtool.imaging.labels import highest_label, spread_labels
 
 _SUCCESS = "its slices look like the example, and it changes smoothly from one to the next"
 _SLICES_SUCCESS = "they look like the example"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array, has_alpha
+from bglamtool.core.arrays import Array, has_alpha
 
 
 class Channels(NamedTuple):

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from bglamtool.arrays import Array, cast_like, has_alpha, without_alpha
-from bglamtool.imaging.tones import ValueRange, luminance, shares_of
+from bglamtool.core.arrays import Array, cast_like, has_alpha, without_alpha
+from bglamtool.core.luminance import luminance
+from bglamtool.imaging.tones import ValueRange, shares_of
 
 _WHITES = (2**8 - 1, 2**10 - 1, 2**12 - 1, 2**14 - 1, 2**16 - 1)
 # Values that cover less of their range than this would be left with 4 levels of 256.

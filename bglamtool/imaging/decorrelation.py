@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bglamtool.arrays import Array, cast_like
+from bglamtool.core.arrays import Array, cast_like
 
 # An axis with less of the first one's variance than this holds only rounding error.
 _LEAST_VARIANCE = 1e-12

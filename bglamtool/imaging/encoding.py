@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array, cast_like
-
-MOST_PHASES = 16
+from bglamtool.core.arrays import Array, cast_like
+from bglamtool.imaging.labels import MOST_PHASES, few_colours
 
 
 class Encoding(NamedTuple):
@@ -70,20 +69,6 @@ class Encoding(NamedTuple):
     @property
     def _float(self) -> type[np.floating[Any]]:
         return np.float32 if self.dtype.kind != "f" and self.dtype.itemsize <= 2 else np.float64
-
-
-def few_colours(pixels: Array, most: int) -> Array | None:
-    """The distinct rows of channels, as first met, or None if there are more than `most`."""
-    # A sample settles it at once for a photograph.
-    for rest in (pixels[:: len(pixels) // 256 | 1], pixels):
-        found: list[Array] = []
-        unseen = np.ones(len(rest), bool)
-        while unseen.any():
-            if len(found) == most:
-                return None
-            found.append(rest[unseen.argmax()])
-            unseen &= (rest != found[-1]).any(axis=1)
-    return np.array(found)
 
 
 def _nearest(values: Array, colours: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 
 def blanked(image: Array, used: Array) -> Array:

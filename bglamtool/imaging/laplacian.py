@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 
 def build(values: Array, scales: int, *, wrap: bool = False) -> list[Array]:

@@ -6,7 +6,7 @@ sums are the sharp peaks of the spectrum.
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 _PEAKS = 8
 # Frequencies are in cycles across the image. Slower change is lighting, not pattern.

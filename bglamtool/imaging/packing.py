@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 _SAMPLE = 2**14
 # Highlights far beyond this many deviations would leave the rest of the image no resolution.

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bglamtool.arrays import Array
-from bglamtool.errors import check_integer
-from bglamtool.limits import MAX_SCALES
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import check_integer
+from bglamtool.core.limits import MAX_SCALES
 
 # The coarsest scale has about 16x16 pixels, so a 5x5 window sees a third of the example's side.
 _LEAST_COARSE_SIDE, _LEAST_COARSE_PIXELS = 8, 180

@@ -8,18 +8,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_volume, cast_like
-from bglamtool.errors import InputError, check_integer
-from bglamtool.imaging.encoding import few_colours
-from bglamtool.limits import MAX_VOLUME_SIDE
-
-MOST_LABELS = 8
-
-
-def label_values(volume: Array) -> Array | None:
-    """The distinct voxels of a 4-D volume as sorted rows, or None if there are more than a few."""
-    found = few_colours(volume.reshape(-1, volume.shape[3]), MOST_LABELS)
-    return None if found is None else np.unique(found, axis=0)
+from bglamtool.core.arrays import Array, as_volume, cast_like
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.limits import MAX_VOLUME_SIDE
+from bglamtool.imaging.labels import label_values
 
 
 def sample(volume: Array, points: Array, *, nearest: bool = False) -> Array:

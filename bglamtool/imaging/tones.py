@@ -1,14 +1,12 @@
-"""Luminance, and the range of values that an image's levels divide."""
+"""The range of values that an image's levels divide."""
 
 import numpy as np
 
-from bglamtool.arrays import Array
-from bglamtool.luminance import luminance as luminance
+from bglamtool.core.arrays import Array
 
 ValueRange = tuple[float, float]
 
 _LEAST_SHARE_OF_NOMINAL_RANGE = 1 / 8
-_MOST_LABEL = 15
 
 
 def shares_of(values: Array, span: ValueRange) -> Array:
@@ -51,22 +49,3 @@ def shared_ranges(first: Array, second: Array) -> tuple[ValueRange, ValueRange]:
         shared = value_range(first, second)
         return shared, shared
     return value_range(first), value_range(second)
-
-
-def highest_label(*arrays: Array) -> int:
-    """The maximum of arrays that number their phases from 0 to at most 15; for any others, 0."""
-    if any(array.dtype.kind not in "bui" or array.min() < 0 for array in arrays):
-        return 0
-    highest = max(int(array.max()) for array in arrays)
-    return highest if highest <= _MOST_LABEL else 0
-
-
-def label_range(colours: Array) -> ValueRange | None:
-    """For 8-bit values that number phases from 0 or 1, the range that makes the highest white."""
-    highest = highest_label(colours) if colours.dtype == np.uint8 else 0
-    return (0.0, highest * 256 / 255) if highest and colours.min() < min(highest, 2) else None
-
-
-def spread_labels(array: Array, highest: int) -> Array:
-    """Labels up to `highest` as 8-bit values from black to white. With 0, `array` as it is."""
-    return (array.astype(np.uint16) * 255 // highest).astype(np.uint8) if highest else array

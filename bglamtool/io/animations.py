@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from bglamtool.arrays import Array, as_volume
-from bglamtool.errors import InputError, check_choice, check_integer
+from bglamtool.core.arrays import Array, as_volume
+from bglamtool.core.errors import InputError, check_choice, check_integer
 from bglamtool.io.files import PathLike, open_output
 
 _OPTIONS: dict[str, dict[str, Any]] = {

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
+from bglamtool.core.limits import MAX_ARCHIVE_BYTES, MAX_COMPRESSION, MAX_MANIFEST_BYTES
+from bglamtool.core.memory import check_memory
 from bglamtool.io.files import PathLike, open_input, open_output
-from bglamtool.limits import MAX_ARCHIVE_BYTES, MAX_COMPRESSION, MAX_MANIFEST_BYTES
-from bglamtool.memory import check_memory
 
 _MANIFEST = "manifest.json"
 # zipfile unpacks the other kinds without a bound, whatever size they declare.

@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError
-from bglamtool.limits import MAX_PIXELS
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
+from bglamtool.core.limits import MAX_PIXELS
 
 ORIENTATION_TAG = 274
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from bglamtool.errors import InputError
-from bglamtool.io.scratch import scratch_beside
+from bglamtool.core.errors import InputError
+from bglamtool.io.temporary import scratch_beside
 
 PathLike = str | os.PathLike[str]
 

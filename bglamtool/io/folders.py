@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.files import PathLike
 
 _IMAGE_NAME = re.compile(

@@ -8,23 +8,23 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from bglamtool.arrays import Array, as_image, has_alpha
-from bglamtool.errors import InputError
-from bglamtool.io import pictures
+from bglamtool.core.arrays import Array, as_image, has_alpha
+from bglamtool.core.errors import InputError
+from bglamtool.core.luminance import luminance
+from bglamtool.io import pillow_formats
 from bglamtool.io.decoding import plain, refusing_damage
 from bglamtool.io.files import PathLike, open_input, open_output
 from bglamtool.io.formats import SIGNATURE_BYTES, Format, identify, output_format
 from bglamtool.io.npy import read_npy
 from bglamtool.io.pnm import read_pnm
-from bglamtool.luminance import luminance
 
 _READERS: dict[str, Callable[[BinaryIO], Array]] = {
-    "PNG": pictures.read_png,
-    "JPEG": pictures.read_jpeg,
-    "BMP": pictures.read_bmp,
-    "WebP": partial(pictures.read_picture, plugin="WebP"),
-    "GIF": partial(pictures.read_picture, plugin="Gif"),
-    "TGA": partial(pictures.read_picture, plugin="Tga"),
+    "PNG": pillow_formats.read_png,
+    "JPEG": pillow_formats.read_jpeg,
+    "BMP": pillow_formats.read_bmp,
+    "WebP": partial(pillow_formats.read_picture, plugin="WebP"),
+    "GIF": partial(pillow_formats.read_picture, plugin="Gif"),
+    "TGA": partial(pillow_formats.read_picture, plugin="Tga"),
     "PNM": read_pnm,
     "NPY": read_npy,
 }
@@ -78,7 +78,7 @@ def write_image(path: PathLike, image: ArrayLike) -> None:
 
             write_tiff(file, pixels)
         else:
-            pictures.write_picture(file, pixels, form.extensions[0])
+            pillow_formats.write_picture(file, pixels, form.extensions[0])
 
 
 def _decode(file: BinaryIO, form: Format) -> Array:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.files import PathLike, open_input
 from bglamtool.io.folders import is_image_name
 

@@ -10,10 +10,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from bglamtool.errors import InputError, check_choice
+from bglamtool.core.errors import InputError, check_choice
+from bglamtool.core.meshes import Mesh, check_triangles, checked_mesh
 from bglamtool.io.files import PathLike, open_input
 from bglamtool.io.volume_checks import decoding
-from bglamtool.meshes import Mesh, check_triangles, checked_mesh
 
 _EXTENSIONS = (".obj", ".stl", ".ply", ".off", ".glb")
 _MOST_ZEROS_A_BYTE = 64

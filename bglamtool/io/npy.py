@@ -6,10 +6,10 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError
-from bglamtool.io.claims import check_length, check_room
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
 from bglamtool.io.decoding import check_size
+from bglamtool.io.header_checks import check_length, check_room
 
 
 def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:

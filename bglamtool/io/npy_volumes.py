@@ -7,9 +7,9 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
-from bglamtool.arrays import Array, is_volume_shape
-from bglamtool.errors import InputError
-from bglamtool.io.claims import check_room
+from bglamtool.core.arrays import Array, is_volume_shape
+from bglamtool.core.errors import InputError
+from bglamtool.io.header_checks import check_room
 from bglamtool.io.npy import read_header
 from bglamtool.io.volume_checks import check_voxels
 

@@ -6,9 +6,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from bglamtool.arrays import Array, cast_like
+from bglamtool.core.arrays import Array, cast_like
 from bglamtool.io.decoding import check_one_page, check_size
-from bglamtool.io.pictures import open_picture, pixels_of
+from bglamtool.io.pillow_formats import open_picture, pixels_of
 
 _MOST_HEADER_BYTES = 2**16
 _PAM_FIELDS = (b"HEIGHT", b"WIDTH", b"DEPTH", b"MAXVAL")

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from bglamtool.arrays import Array, as_image
-from bglamtool.errors import InputError
-from bglamtool.io.claims import check_room
+from bglamtool.core.arrays import Array, as_image
+from bglamtool.core.errors import InputError
+from bglamtool.core.luminance import luminance
 from bglamtool.io.files import PathLike
 from bglamtool.io.folders import images_in
 from bglamtool.io.formats import lossless_extension
+from bglamtool.io.header_checks import check_room
 from bglamtool.io.images import read_image, write_image
-from bglamtool.io.scratch import scratch_beside
+from bglamtool.io.temporary import scratch_beside
 from bglamtool.io.volume_checks import check_voxels, decoding
-from bglamtool.luminance import luminance
 
 # Unlike "slice_", a prefix that no scanner uses: only files so named are ever replaced.
 _PREFIX = "bglam_"

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.io.files import PathLike, open_output
 
 Row = Mapping[str, object]

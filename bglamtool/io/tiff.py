@@ -7,10 +7,10 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
-from bglamtool.arrays import Array, cast_like, has_alpha
-from bglamtool.errors import InputError
-from bglamtool.io.claims import check_room, check_segments
+from bglamtool.core.arrays import Array, cast_like, has_alpha
+from bglamtool.core.errors import InputError
 from bglamtool.io.decoding import ORIENTATION_TAG, check_one_page, check_size, from_palette, upright
+from bglamtool.io.header_checks import check_room, check_segments
 
 _COLOUR_SAMPLES = {
     PHOTOMETRIC.MINISBLACK: 1,

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
+from bglamtool.core.limits import MAX_VOXELS
 from bglamtool.io.decoding import refusing_damage
-from bglamtool.limits import MAX_VOXELS
 
 
 def check_voxels(planes: int, rows: int, columns: int) -> None:

@@ -9,8 +9,8 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from bglamtool.arrays import Array, as_volume, is_volume_shape
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_volume, is_volume_shape
+from bglamtool.core.errors import InputError
 from bglamtool.io import npy_volumes, slice_folders
 from bglamtool.io.decoding import plain
 from bglamtool.io.files import Carried, PathLike, check_outputs, open_input, open_output
@@ -56,7 +56,7 @@ def is_volume(path: PathLike) -> bool:
         with open_input(path) as file, decoding(path, "volume"):
             form = _identify(file)
             if form == "TIFF":
-                from bglamtool.io.stacks import is_stack
+                from bglamtool.io.tiff_stacks import is_stack
 
                 return is_stack(file)
             return form == "NPY" and is_volume_shape(read_header(file)[0])
@@ -103,7 +103,7 @@ def write_volume(path: PathLike, volume: ArrayLike) -> None:
         if form == "NPY":
             npy_volumes.write_npy_volume(file, voxels)
         elif form == "TIFF":
-            from bglamtool.io.stacks import write_stack
+            from bglamtool.io.tiff_stacks import write_stack
 
             write_stack(file, voxels)
         else:
@@ -136,7 +136,7 @@ def _identify(file: BinaryIO) -> str:
 
 def _decode(file: BinaryIO, form: str) -> Array:
     if form == "TIFF":
-        from bglamtool.io.stacks import read_stack
+        from bglamtool.io.tiff_stacks import read_stack
 
         return read_stack(file)
     if form == "VTI":

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, fromstring
 
 import numpy as np
 
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError
-from bglamtool.io.claims import check_room
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
+from bglamtool.io.header_checks import check_room
 from bglamtool.io.volume_checks import check_voxels
 
 _KINDS = {"u": "UInt", "i": "Int", "f": "Float"}

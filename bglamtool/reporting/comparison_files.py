@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.evaluation.comparison import Trial, best_trial
-from bglamtool.io.documents import as_bytes
 from bglamtool.io.files import open_output
 from bglamtool.io.images import write_image
 from bglamtool.io.tables import csv_stream
+from bglamtool.io.text_files import as_bytes
 from bglamtool.reporting.comparison_sheet import sheet_row, stack_rows, with_pictures
 from bglamtool.reporting.display import picture_of
 from bglamtool.reporting.pages.comparison import page_end, page_failure, page_row, page_start

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.comparison import Trial, best_trial
 from bglamtool.reporting.display import picture_of, scaled
 from bglamtool.reporting.fonts import write
-from bglamtool.reporting.inks import INK, PAPER
 from bglamtool.reporting.solid.carving import render
+from bglamtool.reporting.theme import INK, PAPER
 
 Shown = Sequence[tuple[Trial, Image.Image | None]]
 

@@ -5,10 +5,10 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bglamtool.arrays import Array
 from bglamtool.classification.scoring import Score
-from bglamtool.reporting.inks import FAINT_INK, INK
+from bglamtool.core.arrays import Array
 from bglamtool.reporting.plots import DPI, as_plain_text
+from bglamtool.reporting.theme import FAINT_INK, INK
 
 _MOST_NAMED = 128
 _MOST_NUMBERED = 32

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
-from bglamtool.arrays import Array, as_image
 from bglamtool.classification.features import prepare
-from bglamtool.errors import InputError
-from bglamtool.imaging.tones import highest_label, spread_labels
+from bglamtool.core.arrays import Array, as_image
+from bglamtool.core.errors import InputError
+from bglamtool.imaging.labels import highest_label, spread_labels
 from bglamtool.reporting.fonts import width_of, write
 
 _SIDE, _GAP, _MARGIN, _CAPTION = 64, 3, 12, 20

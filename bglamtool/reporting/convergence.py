@@ -6,9 +6,9 @@ from itertools import groupby
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from bglamtool.errors import InputError
-from bglamtool.reporting.inks import FAINT_INK, INK
+from bglamtool.core.errors import InputError
 from bglamtool.reporting.plots import DPI
+from bglamtool.reporting.theme import FAINT_INK, INK
 from bglamtool.synthesis.options import Progress
 
 # What each kind of stage lowers, by the first word of its name.

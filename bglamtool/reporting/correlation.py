@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.microstructure import Microstructure, counterparts
-from bglamtool.reporting.inks import FAINT_INK, INK
 from bglamtool.reporting.plots import DPI, as_plain_text
+from bglamtool.reporting.theme import FAINT_INK, INK
 
 _MOST_COLUMNS = 4
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from bglamtool.arrays import as_image, has_alpha
-from bglamtool.reporting.inks import PAPER
+from bglamtool.core.arrays import as_image, has_alpha
 from bglamtool.reporting.solid.colours import visible
+from bglamtool.reporting.theme import PAPER
 
 
 def picture_of(image: ArrayLike) -> Image.Image:

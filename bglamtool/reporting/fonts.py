@@ -7,7 +7,7 @@ from math import inf
 
 from PIL import ImageDraw, ImageFont
 
-from bglamtool.reporting.inks import INK
+from bglamtool.reporting.theme import INK
 
 
 def write(

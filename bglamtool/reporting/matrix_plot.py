@@ -11,13 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, has_alpha, without_alpha
 from bglamtool.aura.matrices import AuraMatrices
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_image, has_alpha, without_alpha
+from bglamtool.core.errors import InputError
+from bglamtool.core.limits import MAX_WINDOW
 from bglamtool.imaging.tones import value_range
-from bglamtool.limits import MAX_WINDOW
-from bglamtool.reporting.inks import FAINT_INK, INK
 from bglamtool.reporting.plots import DPI, as_plain_text
+from bglamtool.reporting.theme import FAINT_INK, INK
 
 _COLOURS = colormaps["YlGnBu"]
 _POINTS_A_PIXEL = 72 / DPI

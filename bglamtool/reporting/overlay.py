@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
-from bglamtool.arrays import Array, as_image, check_same_size, visible_pixels
 from bglamtool.classification.features import gray_of, prepare
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_image, check_same_size, visible_pixels
+from bglamtool.core.errors import InputError
 from bglamtool.reporting.fonts import width_of, write
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.

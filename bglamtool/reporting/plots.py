@@ -7,9 +7,9 @@ from pathlib import PurePath
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from bglamtool.errors import check_choice
-from bglamtool.io.documents import as_bytes
+from bglamtool.core.errors import check_choice
 from bglamtool.io.files import PathLike, open_output
+from bglamtool.io.text_files import as_bytes
 from bglamtool.reporting.fonts import families_for
 
 DPI = 144

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, cast_like
-from bglamtool.errors import check_integer
+from bglamtool.core.arrays import Array, as_image, cast_like
+from bglamtool.core.errors import check_integer
 from bglamtool.imaging.pyramid import halve
 
 _LONGEST_SIDE = 4096

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.aura.matrices import AuraMatrices
+from bglamtool.core.arrays import Array
 
 _CHANNEL_NAMES = {1: "gray", 2: "gray and alpha", 3: "RGB", 4: "RGBA"}
 

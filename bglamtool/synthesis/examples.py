@@ -8,14 +8,14 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, used_pixels, visible_pixels
 from bglamtool.aura.model import check_example, check_example_pixels
 from bglamtool.aura.source import Example
-from bglamtool.errors import InputError, check_integer
+from bglamtool.core.arrays import Array, used_pixels, visible_pixels
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.limits import MAX_EXAMPLES
 from bglamtool.imaging.channels import Channels
 from bglamtool.imaging.conversion import to_common_kind
 from bglamtool.imaging.holes import blanked
-from bglamtool.limits import MAX_EXAMPLES
 from bglamtool.synthesis.material import Material, as_material, layers_of
 
 PerExample = ArrayLike | Sequence[ArrayLike | None] | None

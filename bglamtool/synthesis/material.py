@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, check_same_size
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_image, check_same_size
+from bglamtool.core.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,9 @@ class Material:
 
     colour: Array
     maps: Mapping[str, Array] = field(default_factory=dict)
+
+
+Texture = TypeVar("Texture", Array, Material)
 
 
 def as_material(texture: ArrayLike | Material) -> Material:

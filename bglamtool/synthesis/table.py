@@ -1,68 +1,83 @@
-"""The table of methods. Each is imported when it is first used."""
+"""The table of methods. Only their options are imported here; their code, when it is first used."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
-from bglamtool.errors import InputError, check_choice
-
-if TYPE_CHECKING:
-    from bglamtool.arrays import Array
-    from bglamtool.aura.source import Example
-    from bglamtool.synthesis.options import Options
-
-    Synthesis = Callable[[Sequence[Example], Options], list[Array]]
-    """Gives a (row, column, channel) output for each layer of the examples."""
+from bglamtool.core.errors import InputError, check_choice
+from bglamtool.synthesis.aura import AuraOptions
+from bglamtool.synthesis.classic import BglamOptions, ClassicOptions
+from bglamtool.synthesis.heeger_bergen import HeegerBergenOptions
+from bglamtool.synthesis.options import Option
+from bglamtool.synthesis.patch_sampling import PatchOptions
+from bglamtool.synthesis.portilla_simoncelli import PortillaSimoncelliOptions
+from bglamtool.synthesis.wei_levoy import WeiLevoyOptions
 
 
 class Method(NamedTuple):
-    module: str
     function: str
-    takes: tuple[str, ...]
-    """The options that it reads, beyond those that every method does."""
+    """Its address below `bglamtool.synthesis`. From examples and options, it makes each layer."""
+    options: type[Any]
+    controls: tuple[str, ...] = ()
+    """What it can do of that which `synthesize` prepares for any method."""
 
-    def load(self) -> Synthesis:
-        return getattr(import_module(f"bglamtool.synthesis.{self.module}"), self.function)
+    @property
+    def takes(self) -> tuple[str, ...]:
+        return (*self.options.declared(), *self.controls)
+
+    def load(self, name: str | None = None) -> Any:
+        """The function, or another of its module."""
+        module, _, own = self.function.rpartition(".")
+        return getattr(import_module(f"bglamtool.synthesis.{module}"), name or own)
 
 
-PYRAMIDS, SEAMS = ("steerable", "laplacian"), ("feather", "cut")
 MIXING, MAPS, KEEPING = "mixing examples", "a map", "keeping pixels"
-_SAMPLER = ("window", "levels", "scales")
-_CONTROLS = ("mask", "weights", "guide", "example_guide", MIXING, MAPS, KEEPING)
+CONTROLS = ("mask", "weights", "guide", "example_guide")
 METHODS = {
-    "aura": Method("aura", "synthesize_aura", (*_SAMPLER, *_CONTROLS)),
-    "aura-classic": Method("classic", "synthesize_bglam", (*_SAMPLER, "threshold", "ica")),
-    "glcm": Method("classic", "synthesize_glcm", (*_SAMPLER, "threshold")),
-    "sglam": Method("classic", "synthesize_sglam", (*_SAMPLER, "threshold")),
+    "aura": Method("aura.image.synthesize_aura", AuraOptions, (*CONTROLS, MIXING, MAPS, KEEPING)),
+    "aura-classic": Method("classic.image.synthesize_bglam", BglamOptions),
+    "glcm": Method("classic.image.synthesize_glcm", ClassicOptions),
+    "sglam": Method("classic.image.synthesize_sglam", ClassicOptions),
     "heeger-bergen": Method(
-        "heeger_bergen",
-        "synthesize_heeger_bergen",
-        ("scales", "iterations", "pyramid", "orientations", "colours", "mask"),
+        "heeger_bergen.image.synthesize_heeger_bergen", HeegerBergenOptions, ("mask",)
     ),
     "portilla-simoncelli": Method(
-        "portilla_simoncelli",
-        "synthesize_portilla_simoncelli",
-        ("window", "scales", "iterations", "orientations", "coarse", "weights", MIXING, KEEPING),
+        "portilla_simoncelli.image.synthesize_portilla_simoncelli",
+        PortillaSimoncelliOptions,
+        ("weights", MIXING, KEEPING),
     ),
-    "wei-levoy": Method("wei_levoy", "synthesize_wei_levoy", ("window", "scales", "mask")),
-    "patch": Method("patch_sampling", "synthesize_patches", ("patch", "seam", "mask", MAPS)),
+    "wei-levoy": Method("wei_levoy.image.synthesize_wei_levoy", WeiLevoyOptions, ("mask",)),
+    "patch": Method("patch_sampling.image.synthesize_patches", PatchOptions, ("mask", MAPS)),
 }
 
 
-def method_taking(name: str, options: set[str]) -> Synthesis:
-    """The method `name`, if it reads all of `options`."""
+def options_of(methods: Mapping[str, Method]) -> dict[str, Option[Any]]:
+    return {name: one for row in methods.values() for name, one in row.options.declared().items()}
+
+
+def options_set(
+    methods: Mapping[str, Method], arguments: Mapping[str, Any], more: Mapping[str, Any] = {}
+) -> dict[str, Any]:
+    """Those of a function's named `arguments`, and all of its `more`, that set an option."""
+    declared = options_of(methods)
+    if unknown := more.keys() - declared:
+        raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+    given = {**arguments, **more}
+    return {n: given[n] for n, one in declared.items() if n in given and one.is_set(given[n])}
+
+
+def binding(names: set[str]) -> set[str]:
+    """Without the options that a method may ignore."""
+    return names - {name for name, option in options_of(METHODS).items() if not option.binding}
+
+
+def method_taking(name: str, asked: set[str]) -> Method:
+    """The method `name`, if it reads all the options and controls that are `asked`."""
     method = METHODS[check_choice("method", name, METHODS)]
-    if unused := options - set(method.takes):
+    if unused := binding(asked) - set(method.takes):
         option = min(unused)
         takers = " or ".join(other for other, row in METHODS.items() if option in row.takes)
         raise InputError(
             f"{option} does not apply to the method {name}; leave it out, or use {takers}"
         )
-    return method.load()
-
-
-def refuse_unused(names: set[str], taker: str) -> None:
-    if names:
-        raise InputError(f"{min(names)} does not apply to {taker}; leave it out")
+    return method

@@ -8,8 +8,8 @@ from math import log, sqrt
 import numpy as np
 from scipy import fft
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features.gabor import HIGHEST, LOWEST
+from bglamtool.core.arrays import Array
 
 _MARGIN = 32
 

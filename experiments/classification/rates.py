@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bglamtool import analyze
-from bglamtool.arrays import Array
 from bglamtool.classification.features import FeatureSpec
 from bglamtool.classification.scoring import Splits, score_samples
 from bglamtool.classification.training import Sample, samples_of
+from bglamtool.core.arrays import Array
 from experiments.inputs import BRODATZ, Inputs, LabelledSet
 from experiments.plots import line_plot
 from experiments.results import Picture, Row, Table

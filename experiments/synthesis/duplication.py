@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bglamtool import Progress, contact_sheet, synthesize
-from bglamtool.arrays import Array
-from bglamtool.imaging.tones import luminance
+from bglamtool.core.arrays import Array
+from bglamtool.core.luminance import luminance
 from experiments.inputs import Inputs
 from experiments.results import Picture, Row, Section, Table
 from experiments.synthesis.trials import grouped

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bglamtool import AuraMatrices, analyze, bglam_distance, sglam_distance
-from bglamtool.imaging.tones import luminance
+from bglamtool.core.luminance import luminance
 from experiments.inputs import Inputs
 from experiments.results import Row, Section, Table
 from experiments.synthesis.trials import Trials, parts_of, run_settings

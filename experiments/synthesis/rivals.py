@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from bglamtool import synthesize
-from bglamtool.arrays import Array, as_image
-from bglamtool.imaging.tones import luminance
-from bglamtool.synthesis.seeds import derive, uniform
+from bglamtool.core.arrays import Array, as_image
+from bglamtool.core.luminance import luminance
+from bglamtool.core.seeds import derive, uniform
 from experiments.inputs import Inputs
 
 BLUR = 2

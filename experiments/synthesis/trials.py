@@ -7,8 +7,8 @@ from time import process_time
 from typing import Any, NamedTuple
 
 from bglamtool import Trial, compare, comparison_sheet, distance, synthesize, synthesize3d
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
 from experiments.results import Picture, Row, Table
 
 Settings = Mapping[str, Mapping[str, Any]]

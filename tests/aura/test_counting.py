@@ -7,7 +7,7 @@ from skimage.feature import graycomatrix
 
 from bglamtool.aura.counting import BOUNDARIES, count_bglams
 from bglamtool.aura.offsets import window_offsets
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 
 def plain_counts(labels, offsets, levels, boundary="discard", mask=None):

@@ -5,7 +5,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from bglamtool.aura.distance import bglam_distance, distance, sglam_distance
 from bglamtool.aura.matrices import analyze
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 NEAREST = [(0, -1), (0, 1), (-1, 0), (1, 0)]
 STRIPES = np.tile(np.array([0] * 5 + [255] * 3, np.uint8), (128, 16))

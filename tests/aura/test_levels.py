@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bglamtool.aura.levels import quantize
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 
 def test_eight_bit_rule_at_every_number_of_levels():

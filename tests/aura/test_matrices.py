@@ -10,7 +10,7 @@ from skimage.feature import graycomatrix
 
 from bglamtool.aura.matrices import analyze
 from bglamtool.aura.offsets import window_offsets
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 NOISE = np.random.default_rng(0).integers(0, 256, (20, 23), np.uint8)
 images = arrays(np.uint8, array_shapes(min_dims=2, max_dims=2, min_side=5, max_side=9))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bglamtool.aura.offsets import as_offsets, distinct_offsets, window_offsets
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 
 @pytest.mark.parametrize("window", [3, 5, 63])

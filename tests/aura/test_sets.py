@@ -5,7 +5,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from bglamtool.aura.counting import BOUNDARIES
 from bglamtool.aura.sets import aura_measure, aura_set
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 sets = arrays(bool, (5, 6))
 neighbourhoods = st.lists(st.tuples(st.integers(-2, 2), st.integers(-2, 2)), min_size=1)

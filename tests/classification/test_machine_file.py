@@ -5,7 +5,7 @@ from bglamtool.aura.model_file import load_model
 from bglamtool.classification.features import FeatureSpec, extract_prepared, prepare
 from bglamtool.classification.machine import Machine
 from bglamtool.classification.machine_file import load_machine, save_machine
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.archive import read_archive, write_archive
 
 

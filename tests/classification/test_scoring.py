@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from bglamtool.classification.scoring import Splits, score_classifier
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 
 NOISE = np.random.default_rng(0).integers(0, 256, (24, 24, 24), np.uint8)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import bglamtool as library
-from bglamtool import batch, pools
+from bglamtool.jobs import batch, pools
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"

@@ -42,7 +42,9 @@ def test_outputs_and_figures_are_those_of_synthesize_and_evaluate(bglamtool, exa
 
 
 def test_a_failing_method_or_file_loses_nothing_else(bglamtool, examples, monkeypatch):
-    monkeypatch.setitem(table.METHODS, "patch", table.Method("aura", "missing", ()))
+    monkeypatch.setitem(
+        table.METHODS, "patch", table.METHODS["patch"]._replace(function="aura.missing")
+    )
     Path("in/broken.png").write_bytes(b"\x89PNG")
     outcome = bglamtool("compare", examples, "-o", "out", *QUICK)
     assert outcome.status == 1

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 import bglamtool as library
-from bglamtool.arrays import as_image
-from bglamtool.imaging.tones import luminance
+from bglamtool.core.arrays import as_image
+from bglamtool.core.luminance import luminance
 
 CLASSIFIER = Path(__file__).parents[1] / "data" / "classifier-v1.bglam"
 COMMANDS = [

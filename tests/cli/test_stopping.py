@@ -37,7 +37,7 @@ def test_ctrl_c_ends_a_call_that_never_returns_to_python(tmp_path):
     code = (
         "import hashlib; from pathlib import Path\n"
         "from bglamtool.cli.stopping import stop_promptly\n"
-        "from bglamtool.io.scratch import scratch_beside\n"
+        "from bglamtool.io.temporary import scratch_beside\n"
         "stop_promptly()\n"
         "with scratch_beside(Path('out')) as path:\n"
         "    path.mkdir(); print(flush=True)\n"

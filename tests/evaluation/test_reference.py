@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.reference import Reference, reference_of
 from bglamtool.evaluation.verdict import compare, evaluate
 

@@ -5,7 +5,7 @@ from hypothesis.extra import numpy as hnp
 from scipy.ndimage import gaussian_filter
 
 from bglamtool.aura.distance import distance
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.planes import Planes, gray_of, scaled
 from bglamtool.evaluation.reference import Reference, reference_of
 from bglamtool.evaluation.signature import signature_of

@@ -4,9 +4,9 @@ from hypothesis import given, settings, strategies as st
 from scipy.ndimage import gaussian_filter
 
 from bglamtool.aura.distance import distance
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.reference import reference_of
-from bglamtool.evaluation.standard import standard_of
+from bglamtool.evaluation.volume_reference import standard_of
 from bglamtool.evaluation.volumes import compare_volume, evaluate_volume
 
 

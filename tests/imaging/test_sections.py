@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given, strategies as st
 from scipy.ndimage import map_coordinates
 
-from bglamtool.errors import InputError
-from bglamtool.imaging.sections import label_values, sample, section, section_axes
+from bglamtool.core.errors import InputError
+from bglamtool.imaging.labels import label_values
+from bglamtool.imaging.sections import sample, section, section_axes
 
 VOLUME = np.random.default_rng(0).integers(0, 256, (5, 6, 7, 3), np.uint8)
 vectors = st.tuples(*[st.floats(-30, 30)] * 3)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from bglamtool.imaging.tones import luminance, shared_ranges, value_range
+from bglamtool.core.luminance import luminance
+from bglamtool.imaging.tones import shared_ranges, value_range
 
 
 def test_eight_bit_luminance_equals_pillows_and_ignores_alpha():

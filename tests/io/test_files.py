@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.files import check_outputs, open_input, open_output
 
 

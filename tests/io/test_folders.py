@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.folders import image_paths
 
 

@@ -13,7 +13,7 @@ from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.images import check_writable, read_image, read_mask, write_image
 
 EXTENSIONS = ["png", "tif", "jpg", "webp", "bmp", "ppm", "tga", "npy"]

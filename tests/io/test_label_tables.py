@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import given, strategies as st
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
+from bglamtool.io.datasets import list_classes
 from bglamtool.io.label_tables import read_labels
-from bglamtool.io.labelled import list_classes
 
 PLAIN = "file,label\na.png,café\nsub/b.jpg,007\n"
 

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.mesh_files import read_mesh
 
 SQUARE = "v 0 0 0\nv 1 0 0 0.5 0.5 0.5\r\nv 1 1 0 # a corner\n\nv 0 1 0\nvt 0 0\nvn 0 0 1\n"

@@ -8,8 +8,8 @@ import tifffile
 from hypothesis import given, strategies as st
 from PIL import Image, ImageSequence
 
-from bglamtool.arrays import as_volume, looks_like_volume
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import as_volume, looks_like_volume
+from bglamtool.core.errors import InputError
 from bglamtool.io import slice_folders, volume_checks
 from bglamtool.io.volumes import check_volume_writable, is_volume, read_volume, write_volume
 

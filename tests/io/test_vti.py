@@ -8,7 +8,7 @@ import imagecodecs
 import numpy as np
 import pytest
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.volumes import read_volume
 
 VOLUME = np.arange(24, dtype=np.uint16).reshape(2, 3, 4) * 1000

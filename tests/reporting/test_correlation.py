@@ -1,6 +1,6 @@
 import pytest
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.microstructure import microstructure
 from bglamtool.reporting.correlation import plot_correlation
 

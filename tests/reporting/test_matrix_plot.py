@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bglamtool.aura.matrices import AuraMatrices, analyze
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.images import read_image
 from bglamtool.reporting.matrix_plot import plot_matrices
 from bglamtool.reporting.plots import save_plot

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bglamtool.errors import InputError
-from bglamtool.synthesis.classic import synthesize_classic
-from bglamtool.synthesis.options import Options
+from bglamtool.core.errors import InputError
+from bglamtool.synthesis.classic import BglamOptions
+from bglamtool.synthesis.classic.image import synthesize_classic
 
 
 def clouds(shape, channels, seed=0):
@@ -19,7 +19,7 @@ def clouds(shape, channels, seed=0):
 
 
 def synthesize(example, shape=(24, 24), **options):
-    return synthesize_classic(example, Options(shape, **options))
+    return synthesize_classic(example, BglamOptions(shape, **options))
 
 
 def colours(image):
@@ -163,8 +163,8 @@ def test_refusals(side, options, message):
 
 def test_scikit_learn_is_not_imported_unasked():
     code = (
-        "import sys, numpy; from bglamtool.synthesis.classic import Options, synthesize_classic\n"
-        "synthesize_classic(numpy.arange(192).reshape(8, 8, 3) % 7, Options((8, 8)))\n"
+        "import sys, numpy; from bglamtool import synthesize\n"
+        "synthesize(numpy.arange(192).reshape(8, 8, 3) % 7, 8, method='aura-classic')\n"
         "assert not {'sklearn', 'scipy', 'numpy.random'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

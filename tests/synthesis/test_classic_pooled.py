@@ -4,9 +4,9 @@ from hypothesis import given, settings, strategies as st
 
 from bglamtool import analyze, synthesize
 from bglamtool._kernels.classic import UNITS_PER_PAIR, UNKNOWN, PooledSampler
-from bglamtool.arrays import Array
 from bglamtool.aura.distance import sglam_distance
 from bglamtool.aura.offsets import window_offsets
+from bglamtool.core.arrays import Array
 from bglamtool.synthesis.options import Progress
 
 OFFSETS = window_offsets(5)[12:]

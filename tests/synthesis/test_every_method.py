@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bglamtool
-from bglamtool.synthesis.solid.methods import METHODS as SOLID_METHODS
+from bglamtool.synthesis.solid.table import METHODS as SOLID_METHODS
 from bglamtool.synthesis.table import METHODS
 
 each_method = pytest.mark.parametrize("method", METHODS)

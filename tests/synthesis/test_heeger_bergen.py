@@ -7,8 +7,8 @@ from click.testing import CliRunner
 from hypothesis import given, strategies as st
 
 from bglamtool import InputError, synthesize, synthesize3d
-from bglamtool.arrays import Array
 from bglamtool.cli.synthesize import synthesize as command
+from bglamtool.core.arrays import Array
 from bglamtool.imaging.histograms import match_histogram
 from bglamtool.io.images import read_image, write_image
 from bglamtool.synthesis.heeger_bergen.pyramids import Transform, give_histogram
@@ -157,7 +157,7 @@ def test_three_views_make_fibres() -> None:
 
 
 def test_a_solid_is_the_same_at_any_thread_count(monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setattr("bglamtool.synthesis.solid.heeger_bergen._VOXELS_A_STACK", 200)
+    monkeypatch.setattr("bglamtool.synthesis.solid.heeger_bergen.volume._VOXELS_A_STACK", 200)
     example = np.dstack([streaks(1, 1, 16, seed) for seed in range(3)])
     one, three = (
         synthesize3d(example, (5, 9, 12), method="heeger-bergen", iterations=2, threads=threads)

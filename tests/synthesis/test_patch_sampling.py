@@ -6,7 +6,7 @@ from hypothesis import given, strategies as st
 
 from bglamtool import InputError, Material, synthesize
 from bglamtool.synthesis.patch_sampling.layout import patch_side, spans_along
-from bglamtool.synthesis.patch_sampling.rhythm import Rhythm
+from bglamtool.synthesis.patch_sampling.periodicity import Rhythm
 from bglamtool.synthesis.patch_sampling.seams import cheapest_path, cut, feathered
 from bglamtool.synthesis.patch_sampling.search import Search
 

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, strategies as st
 
 from bglamtool import InputError, extend, inpaint, make_tileable, synthesize
+from bglamtool.core.luminance import luminance
 from bglamtool.imaging.steerable import build, to_half_spectrum
-from bglamtool.imaging.tones import luminance
 from bglamtool.io.images import read_image, write_image
 from bglamtool.synthesis.examples import examples_of
-from bglamtool.synthesis.options import Options, enlarged_shape
+from bglamtool.synthesis.options import enlarged_shape
+from bglamtool.synthesis.portilla_simoncelli import PortillaSimoncelliOptions
 from bglamtool.synthesis.portilla_simoncelli.autocorrelation import (
     Grid,
     impose_autocorrelations,
@@ -113,7 +114,9 @@ def test_descent_never_rises_and_finds_the_bottom_of_a_narrow_bowl():
 def test_every_family_converges_on_the_hardest_sample(samples):
     gray = luminance(read_image(samples / "weave.png"))[..., None]
     output = synthesize(gray, 128, **METHOD)
-    reached = convergence(examples_of([gray], None, None, None), Options((128, 128)), output)
+    reached = convergence(
+        examples_of([gray], None, None, None), PortillaSimoncelliOptions((128, 128)), output
+    )
     assert min(reached.values()) >= 25, reached
 
 
@@ -190,4 +193,4 @@ def test_a_coarse_image_grows_fourfold_unless_that_is_too_large(bglamtool, grave
     options = "--method portilla-simoncelli --coarse coarse.png --iterations 2 -o out.png"
     assert bglamtool("synthesize", "example.png", *options.split()).status == 0
     assert read_image("out.png").shape == (24, 36)
-    assert enlarged_shape((4000, 4000)) == (8000, 8000)
+    assert enlarged_shape((4000, 4000), 4) == (8000, 8000)

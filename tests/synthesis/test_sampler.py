@@ -6,7 +6,7 @@ from bglamtool._kernels.sampler import DEFICIT_UNIT, Sampler
 from bglamtool.aura.counting import count_bglams
 from bglamtool.aura.model import model_of
 from bglamtool.aura.sparse import CHILD_OFFSETS
-from bglamtool.synthesis.sampler import distance_of, start_scale, target_counts
+from bglamtool.synthesis.aura.sampler import distance_of, start_scale, target_counts
 
 seeds = st.integers(0, 2**32)
 
@@ -58,8 +58,8 @@ def test_a_visit_elects_the_label_that_plain_voting_does(seed):
     packed = rng.integers(0, 256, (count, 4), np.uint8)
     surrounds = matrices.mean_surrounds(packed)
     table = matrices.offsets, matrices.starts, matrices.columns, deficits
-    looks = packed.view(np.uint32).ravel(), surrounds.reshape(count, -1)
-    sampler = Sampler(labels, *table, *looks, 1e-5, 0)
+    appearance = packed.view(np.uint32).ravel(), surrounds.reshape(count, -1)
+    sampler = Sampler(labels, *table, *appearance, 1e-5, 0)
     pins = np.full((5, 5, 1), 1e6, np.float32)
     pins[2, 2] = 0
     sampler.set_guide(np.arange(count, dtype="f")[:, None], start[..., None].astype("f"), pins)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.arrays import Array, as_image, has_alpha, texture_mask, without_alpha
-from bglamtool.errors import InputError, check_choice
+from bglamtool.core.arrays import Array, as_image, has_alpha, texture_mask, without_alpha
+from bglamtool.core.errors import InputError, check_choice
+from bglamtool.core.memory import check_memory_for
+from bglamtool.core.threads import map_stream
 from bglamtool.imaging.holes import box_around, mirror_into_holes
 from bglamtool.imaging.tones import shares_of, value_range
-from bglamtool.memory import check_memory_for
-from bglamtool.threads import map_stream
 
 FEATURES = ("aura", "bglam", "gabor", "sglam", "pyramid-knn", "glcm", "lbp")
 LEAST_SIDE = 16

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bglamtool._kernels import textons as kernel
-from bglamtool.arrays import Array
 from bglamtool.classification.features import FeatureSpec, gray_of
+from bglamtool.core.arrays import Array
 
 _SCALES = 4
 GRAY, CONTRAST, TONE, BAND, SLOPE, DIRECTION, FORM, BEND, RING = range(9)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.aura.matrices import analyze
 from bglamtool.classification.features import FeatureSpec, gray_of
+from bglamtool.core.arrays import Array
 
 
 def extract(image: Array, spec: FeatureSpec) -> Array:

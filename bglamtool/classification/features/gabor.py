@@ -5,8 +5,8 @@ from math import cos, log, pi, sin, sqrt, tan
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import FeatureSpec, gray_of
+from bglamtool.core.arrays import Array
 
 SCALES = 4
 ORIENTATIONS = 6

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.aura.haralick import haralick
 from bglamtool.aura.matrices import analyze
 from bglamtool.classification.features import FeatureSpec, gray_of
+from bglamtool.core.arrays import Array
 
 LEVELS = 32
 DISTANCES = (1, 2, 4)

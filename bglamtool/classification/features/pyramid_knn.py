@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.classification.features import FeatureSpec, gray_of
+from bglamtool.core.arrays import Array
 from bglamtool.imaging.pyramid import halve
 
 SCALES = 4

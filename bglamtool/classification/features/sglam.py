@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.aura.counting import count_bglams
 from bglamtool.aura.offsets import window_offsets
 from bglamtool.classification.features import FeatureSpec, gray_of
 from bglamtool.classification.features.gabor import responses
+from bglamtool.core.arrays import Array
 
 LEVELS = 8
 # A response that peaks below one gray value is rounding noise, and is not stretched.

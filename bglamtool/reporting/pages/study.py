@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from bglamtool.arrays import Array, as_volume
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array, as_volume
+from bglamtool.core.errors import InputError
 from bglamtool.evaluation.comparison import Trial
 from bglamtool.evaluation.tally import KEY, VERSION
 from bglamtool.imaging.sections import section

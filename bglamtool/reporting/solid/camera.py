@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 _DISTANCE = 6.0
 _FILL = 0.78

@@ -8,17 +8,17 @@ from PIL import ImageColor
 
 from bglamtool._kernels.raster import rasterize
 from bglamtool._kernels.shading import SAMPLES, Surface
-from bglamtool.arrays import Array, as_volume, cast_like
-from bglamtool.errors import InputError, check_choice, check_integer
-from bglamtool.limits import MAX_RENDER_SIDE, MAX_VOLUME_SIDE
-from bglamtool.memory import check_memory
-from bglamtool.meshes import Mesh, checked_mesh
+from bglamtool.core.arrays import Array, as_volume, cast_like
+from bglamtool.core.errors import InputError, check_choice, check_integer
+from bglamtool.core.limits import MAX_RENDER_SIDE, MAX_VOLUME_SIDE
+from bglamtool.core.memory import check_memory
+from bglamtool.core.meshes import Mesh, checked_mesh
+from bglamtool.core.threads import map_threads, thread_count
 from bglamtool.reporting.solid import shapes
 from bglamtool.reporting.solid.camera import Camera, frame_of, framing
 from bglamtool.reporting.solid.colours import from_light, to_light
 from bglamtool.reporting.solid.lighting import floor_shadow, studio
 from bglamtool.reporting.solid.paint import paint_of
-from bglamtool.threads import map_threads, thread_count
 
 SHAPES = ("cube", "cut", "sphere", "torus")
 _BAND_ROWS = 32

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array, cast_like
-from bglamtool.imaging.sections import label_values
+from bglamtool.core.arrays import Array, cast_like
+from bglamtool.imaging.labels import label_values
 from bglamtool.imaging.tones import value_range
 
 _BYTE = np.dtype(np.uint8)

@@ -5,11 +5,11 @@ from PIL import Image
 
 from bglamtool._kernels.raster import rasterize
 from bglamtool._kernels.shading import Lights
-from bglamtool.arrays import Array
-from bglamtool.meshes import Mesh
+from bglamtool.core.arrays import Array
+from bglamtool.core.meshes import Mesh
+from bglamtool.core.threads import map_threads
 from bglamtool.reporting.solid.camera import Camera, frame_of
 from bglamtool.reporting.solid.shapes import unit
-from bglamtool.threads import map_threads
 
 _KEYS, _DOME = 32, 128
 _KEY_STRENGTH, _DOME_STRENGTH = 0.88, 1.35

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from bglamtool._kernels.shading import CUBIC, LINEAR, MAJORITY, Paint
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.reporting.solid.colours import from_light, to_light, visible
 
 _DECODING = to_light(np.arange(257))

@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from bglamtool.arrays import Array
-from bglamtool.meshes import Mesh
+from bglamtool.core.arrays import Array
+from bglamtool.core.meshes import Mesh
 
 _AROUND = 96
 _TUBE_RADIUS = 0.44

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
-from bglamtool.arrays import Array, as_volume
-from bglamtool.errors import check_choice, check_integer
+from bglamtool.core.arrays import Array, as_volume
+from bglamtool.core.errors import check_choice, check_integer
 from bglamtool.imaging.sections import section, section_axes
-from bglamtool.reporting.inks import INK, PAPER
 from bglamtool.reporting.solid.colours import visible
+from bglamtool.reporting.theme import INK, PAPER
 
 _AXIS_NAMES = ("z", "y", "x")
 _GAP, _CAPTION, _NARROWEST_CELL = 12, 22, 72

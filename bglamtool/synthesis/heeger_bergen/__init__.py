@@ -1,5 +1,16 @@
 """The method `heeger-bergen`: noise is given the histograms of the example's pyramid."""
 
-from bglamtool.synthesis.heeger_bergen.image import synthesize_heeger_bergen
+from bglamtool.synthesis.options import (
+    ITERATIONS,
+    ORIENTATIONS,
+    SCALES,
+    ImageOption,
+    Option,
+    Options,
+)
 
-__all__ = ["synthesize_heeger_bergen"]
+
+class HeegerBergenOptions(Options):
+    scales, iterations, orientations = SCALES, ITERATIONS, ORIENTATIONS
+    pyramid = Option(str, "Steerable or laplacian.", ("steerable", "laplacian"))
+    colours = ImageOption(help="Take the colours of this image.")

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from math import prod
 
-from bglamtool.arrays import Array, size_text, used_pixels
 from bglamtool.aura.source import Example
-from bglamtool.memory import check_memory
+from bglamtool.core.arrays import Array, size_text, used_pixels
+from bglamtool.core.errors import refuse_unused
+from bglamtool.core.memory import check_memory
+from bglamtool.core.seeds import derive
+from bglamtool.core.threads import map_threads
+from bglamtool.synthesis.heeger_bergen import HeegerBergenOptions
 from bglamtool.synthesis.heeger_bergen.iteration import iterate, white_noise
 from bglamtool.synthesis.heeger_bergen.palette import Palette
 from bglamtool.synthesis.heeger_bergen.pyramids import Transform, choose_scales, give_histogram
-from bglamtool.synthesis.options import Options
-from bglamtool.synthesis.seeds import derive
-from bglamtool.synthesis.table import refuse_unused
-from bglamtool.threads import map_threads
 
 ORIENTATIONS = 4
 ITERATIONS = 5
@@ -20,7 +20,9 @@ ITERATIONS = 5
 _MOST_PIXELS_A_THREAD = 2**20
 
 
-def synthesize_heeger_bergen(examples: Sequence[Example], options: Options) -> list[Array]:
+def synthesize_heeger_bergen(
+    examples: Sequence[Example], options: HeegerBergenOptions
+) -> list[Array]:
     image, used = examples[0].layers[0], examples[0].used
     transform = _transform(used.shape, options)
     pattern = colours = Palette([image], [used])
@@ -61,7 +63,7 @@ def synthesize_heeger_bergen(examples: Sequence[Example], options: Options) -> l
     return [colours.render(values, derive(options.seed, 2))]
 
 
-def _transform(shape: tuple[int, ...], options: Options) -> Transform:
+def _transform(shape: tuple[int, ...], options: HeegerBergenOptions) -> Transform:
     scales = choose_scales([shape], options.scales)
     if options.pyramid != "laplacian":
         return Transform(scales, options.orientations or ORIENTATIONS)

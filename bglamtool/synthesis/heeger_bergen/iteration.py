@@ -5,9 +5,9 @@ from math import prod
 
 import numpy as np
 
-from bglamtool.arrays import Array, size_text
-from bglamtool.synthesis.options import Settings
-from bglamtool.synthesis.seeds import derive, uniform
+from bglamtool.core.arrays import Array, size_text
+from bglamtool.core.seeds import derive, uniform
+from bglamtool.synthesis.options import BaseOptions
 
 _NOISE_A_CALL = 2**20
 # Subbands overlap, so collapsing undoes a part of their matching. A longer step makes up for it.
@@ -27,7 +27,7 @@ def iterate(
     match_subbands: Callable[[Array], list[Array]],
     match_pixels: Callable[[Array, int], None],
     rounds: int,
-    options: Settings,
+    options: BaseOptions,
 ) -> None:
     """Changes (component, ...) `values` in place, and reports how far the subbands moved them."""
     stage = f"match {size_text(values.shape[1:])}"

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
+from bglamtool.core.seeds import uniform
 from bglamtool.imaging.decorrelation import fit_colour_space
-from bglamtool.imaging.encoding import MOST_PHASES, few_colours
 from bglamtool.imaging.histograms import match_colours, match_histogram
+from bglamtool.imaging.labels import MOST_PHASES, few_colours
 from bglamtool.synthesis.heeger_bergen.pyramids import give_histogram
-from bglamtool.synthesis.seeds import uniform
 
 _MOST_SAMPLES = 2**18
 _PIXELS_A_BAND = 2**18

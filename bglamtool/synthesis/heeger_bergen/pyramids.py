@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bglamtool._kernels.histograms import match_in_place
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
 from bglamtool.imaging import laplacian, steerable
 from bglamtool.imaging.pyramid import spread
 

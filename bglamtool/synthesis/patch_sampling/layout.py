@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
-from bglamtool.errors import InputError
-from bglamtool.synthesis.comparable import whole_windows
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
+from bglamtool.synthesis.pixel_features import whole_windows
 
 _PATCHES_ACROSS, _LEAST_PATCHES_ACROSS, _LEAST_SIDE = 3.2, 2, 8
 _OVERLAPS_A_PATCH = 5

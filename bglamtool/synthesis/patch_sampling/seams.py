@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from bglamtool.arrays import Array, cast_like
+from bglamtool.core.arrays import Array, cast_like
 from bglamtool.synthesis.patch_sampling.layout import Span
 
 

@@ -1,5 +1,15 @@
 """Portilla and Simoncelli (1999): joint statistics of a complex steerable pyramid."""
 
-from bglamtool.synthesis.portilla_simoncelli.synthesis import synthesize_portilla_simoncelli
+from bglamtool.synthesis.options import (
+    ITERATIONS,
+    ORIENTATIONS,
+    SCALES,
+    WINDOW,
+    ImageOption,
+    Options,
+)
 
-__all__ = ["synthesize_portilla_simoncelli"]
+
+class PortillaSimoncelliOptions(Options):
+    window, scales, iterations, orientations = WINDOW, SCALES, ITERATIONS, ORIENTATIONS
+    coarse = ImageOption(help="Add detail to this image.", enlargement=4)

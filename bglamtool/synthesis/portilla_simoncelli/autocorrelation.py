@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.imaging.steerable import Shape, halved
 
 # A band fills a small part of its spectrum, so the equations for its kernel are nearly singular.

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
+from bglamtool.core.threads import map_threads
 from bglamtool.imaging import steerable
 from bglamtool.imaging.steerable import from_spectrum, resized, to_spectrum
 from bglamtool.synthesis.portilla_simoncelli.autocorrelation import Grid
-from bglamtool.threads import map_threads
 
 _PIXELS_A_BATCH = 2**16
 TINY_MAGNITUDE = 1e-12

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.aura.source import Example
+from bglamtool.core.arrays import Array
 from bglamtool.imaging.decorrelation import ColourSpace, fit_colour_space
-from bglamtool.imaging.encoding import MOST_PHASES, few_colours
+from bglamtool.imaging.labels import MOST_PHASES, few_colours
 
 # No pixel of an example lies so many deviations out; one of another image would overflow.
 _FARTHEST = 1e4

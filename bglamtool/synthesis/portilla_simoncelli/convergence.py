@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.synthesis.portilla_simoncelli.marginals import Marginal
 from bglamtool.synthesis.portilla_simoncelli.statistics import Scale, Statistics
 

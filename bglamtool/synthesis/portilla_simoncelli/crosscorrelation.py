@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 _RIDGE = 0.01
 _LEAST_VARIANCE = 1e-10

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 MEMORY = 8
 _FIRST_STEP = 0.01

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 _LEAST_VARIANCE = 1e-12
 _LEAST_VALUES_WITH_EXTREMES = 256

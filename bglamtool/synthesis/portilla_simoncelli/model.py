@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bglamtool.arrays import Array
 from bglamtool.aura.source import Example
-from bglamtool.errors import InputError
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
 from bglamtool.imaging.steerable import Shape, from_spectrum, halved, resized, to_spectrum
-from bglamtool.synthesis.options import Options
+from bglamtool.synthesis.portilla_simoncelli import PortillaSimoncelliOptions
 from bglamtool.synthesis.portilla_simoncelli.bands import Layout
 from bglamtool.synthesis.portilla_simoncelli.colours import Colours, fit_colours
 from bglamtool.synthesis.portilla_simoncelli.convergence import decibels
@@ -54,7 +54,7 @@ def model_of(examples: Sequence[Example], colours: Colours, layout: Layout) -> M
     )
 
 
-def layout_for(examples: Sequence[Example], options: Options) -> Layout:
+def layout_for(examples: Sequence[Example], options: PortillaSimoncelliOptions) -> Layout:
     window = options.window or _WINDOW
     if window > _WIDEST_WINDOW:
         raise InputError(
@@ -68,7 +68,9 @@ def layout_for(examples: Sequence[Example], options: Options) -> Layout:
     )
 
 
-def convergence(examples: Sequence[Example], options: Options, output: Array) -> dict[str, float]:
+def convergence(
+    examples: Sequence[Example], options: PortillaSimoncelliOptions, output: Array
+) -> dict[str, float]:
     """The decibels to which the finished `output` meets each family of its statistics."""
     colours = fit_colours(examples)
     model = model_of(examples, colours, layout_for(examples, options))

@@ -5,7 +5,7 @@ The statistics are then those of an image that exists, and can all be met at onc
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.imaging.holes import box_around
 
 _RIM = 3

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.imaging.steerable import from_half_spectrum, to_half_spectrum
 from bglamtool.synthesis.portilla_simoncelli.autocorrelation import Grid, impose_autocorrelations
 from bglamtool.synthesis.portilla_simoncelli.bands import TINY_MAGNITUDE, Bands, Layout

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 from bglamtool.imaging.steerable import to_half_spectrum
 from bglamtool.synthesis.portilla_simoncelli.autocorrelation import measure_autocorrelations
 from bglamtool.synthesis.portilla_simoncelli.bands import Bands, Layout, Parents

@@ -1,1 +1,1 @@
-"""Solid synthesis: a module a method. Volumes are (plane, row, column, channel), or z, y, x."""
+"""Solid synthesis, a folder a method. Volumes are (plane, row, column, channel), or z, y, x."""

@@ -1,37 +1,27 @@
-"""What every solid method is asked, checked once."""
+"""What every solid method is asked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import prod
+from typing import Any
 
-from bglamtool.arrays import size_text
-from bglamtool.errors import InputError, check_integer
-from bglamtool.limits import MAX_VOLUME_SIDE, MAX_VOXELS
-from bglamtool.synthesis.options import Settings
-
-
-@dataclass(frozen=True, kw_only=True)
-class SolidOptions(Settings):
-    shape: tuple[int, int, int]
-    diagonals: bool = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for side in self.shape:
-            check_integer("size", side, 1, 10**9)
-        object.__setattr__(self, "shape", tuple(map(int, self.shape)))
+from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.limits import MAX_VOLUME_SIDE, MAX_VOXELS
+from bglamtool.synthesis.options import BaseOptions
 
 
-def solid_shape(size: int | Sequence[int]) -> tuple[int, int, int]:
-    sides = tuple(size) if isinstance(size, Sequence) else (size,) * 3
-    if len(sides) != 3:
-        raise InputError(f"size is {size}; use one side, or (planes, rows, columns)")
-    return SolidOptions(shape=sides).shape
+class SolidOptions(BaseOptions):
+    def __init__(self, shape: int | Sequence[int], **settings: Any) -> None:
+        sides = tuple(shape) if isinstance(shape, Sequence) else (shape,) * 3
+        if len(sides) != 3:
+            raise InputError(f"size is {shape}; use one side, or (planes, rows, columns)")
+        planes, rows, columns = (check_integer("size", side, 1, 10**9) for side in sides)
+        self.shape = planes, rows, columns
+        super().__init__(**settings)
 
-
-def check_size(shape: tuple[int, int, int]) -> None:
-    if prod(shape) > MAX_VOXELS or max(shape) > MAX_VOLUME_SIDE:
-        raise InputError(
-            f"size {size_text(shape)} is too large; "
-            f"use up to 1024^3 voxels, {MAX_VOLUME_SIDE} a side"
-        )
+    def check_size(self) -> None:
+        """Apart from the other checks, so that a lack of memory can be named first."""
+        if prod(self.shape) > MAX_VOXELS or max(self.shape) > MAX_VOLUME_SIDE:
+            raise InputError(
+                f"size {'x'.join(map(str, self.shape[::-1]))} is too large; "
+                f"use up to 1024^3 voxels, {MAX_VOLUME_SIDE} a side"
+            )

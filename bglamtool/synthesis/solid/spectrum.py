@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bglamtool.arrays import Array
+from bglamtool.core.arrays import Array
 
 # Spectra are held at this many frequencies an axis, smoothed to correlations of about this reach.
 _STEPS, _REACH = 32, 4.0

@@ -1,46 +1,22 @@
-"""The table of solid methods."""
+"""The table of solid methods.
 
-from collections.abc import Callable
-from typing import NamedTuple
+Each function takes three views and its options. Beside it, `estimate_bytes` gives the memory that
+it needs, from the options, the channels and the bytes of one value.
+"""
 
-from bglamtool.arrays import Array
-from bglamtool.synthesis.solid import aura, classic, heeger_bergen, optimize, wei_levoy
-from bglamtool.synthesis.solid.options import SolidOptions
-from bglamtool.synthesis.solid.views import Views
+from bglamtool.synthesis.solid.aura import SolidAuraOptions
+from bglamtool.synthesis.solid.classic import SolidClassicOptions
+from bglamtool.synthesis.solid.heeger_bergen import SolidHeegerBergenOptions
+from bglamtool.synthesis.solid.optimize import OptimizeOptions
+from bglamtool.synthesis.solid.wei_levoy import SolidWeiLevoyOptions
+from bglamtool.synthesis.table import Method
 
-
-class Method(NamedTuple):
-    synthesize: Callable[[Views, SolidOptions], Array]
-    estimate_bytes: Callable[[int, int, SolidOptions], int]
-    """From the channels, and the bytes of one value."""
-    takes: tuple[str, ...]
-
-
-_SAMPLER_OPTIONS = ("window", "levels", "scales", "threshold")
 METHODS = {
-    "optimize": Method(
-        optimize.synthesize_optimize,
-        lambda channels, _, options: optimize.estimate_bytes(options.shape, channels),
-        ("scales",),
-    ),
-    "aura": Method(
-        aura.synthesize_aura,
-        lambda channels, size, options: aura.estimate_bytes(options.shape, channels, size),
-        (*_SAMPLER_OPTIONS, "diagonals"),
-    ),
-    "aura-classic": Method(
-        classic.synthesize_classic,
-        lambda channels, _, options: classic.estimate_bytes(options.shape, channels, options),
-        _SAMPLER_OPTIONS,
-    ),
+    "optimize": Method("solid.optimize.volume.synthesize_optimize", OptimizeOptions),
+    "aura": Method("solid.aura.volume.synthesize_aura", SolidAuraOptions),
+    "aura-classic": Method("solid.classic.volume.synthesize_classic", SolidClassicOptions),
     "heeger-bergen": Method(
-        heeger_bergen.synthesize_heeger_bergen,
-        lambda channels, size, options: heeger_bergen.estimate_bytes(options.shape, channels, size),
-        ("scales", "iterations"),
+        "solid.heeger_bergen.volume.synthesize_heeger_bergen", SolidHeegerBergenOptions
     ),
-    "wei-levoy": Method(
-        wei_levoy.synthesize_wei_levoy,
-        lambda channels, _, options: wei_levoy.estimate_bytes(options.shape, channels),
-        ("window", "scales", "iterations"),
-    ),
+    "wei-levoy": Method("solid.wei_levoy.volume.synthesize_wei_levoy", SolidWeiLevoyOptions),
 }

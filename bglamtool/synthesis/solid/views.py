@@ -8,9 +8,9 @@ from itertools import product
 
 import numpy as np
 
-from bglamtool.arrays import Array, texture_mask
 from bglamtool.aura.counting import count_bglams
-from bglamtool.imaging.tones import luminance
+from bglamtool.core.arrays import Array, texture_mask
+from bglamtool.core.luminance import luminance
 
 Views = tuple[Array | None, Array | None, Array | None]
 """View a is an example of `volume.take(i, a)`. One of them may be None: those slices are free."""

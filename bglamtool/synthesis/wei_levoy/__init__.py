@@ -1,5 +1,7 @@
 """The method `wei-levoy`: each pixel copies the one whose neighbourhood is most like its own."""
 
-from bglamtool.synthesis.wei_levoy.image import synthesize_wei_levoy
+from bglamtool.synthesis.options import SCALES, WINDOW, Options
 
-__all__ = ["synthesize_wei_levoy"]
+
+class WeiLevoyOptions(Options):
+    window, scales = WINDOW, SCALES

@@ -5,14 +5,14 @@ from math import prod
 
 import numpy as np
 
-from bglamtool.arrays import Array, size_text
 from bglamtool.aura.source import Example
+from bglamtool.core.arrays import Array, size_text
+from bglamtool.core.memory import check_memory
+from bglamtool.core.seeds import derive
 from bglamtool.imaging.pyramid import halved_shape, pyramid_depth
-from bglamtool.memory import check_memory
-from bglamtool.synthesis.comparable import features_of
-from bglamtool.synthesis.options import Options
+from bglamtool.synthesis.pixel_features import features_of
 from bglamtool.synthesis.schedule import at_scale, fraction_done
-from bglamtool.synthesis.seeds import derive
+from bglamtool.synthesis.wei_levoy import WeiLevoyOptions
 from bglamtool.synthesis.wei_levoy.scales import (
     Scale,
     build_scales,
@@ -34,7 +34,7 @@ _PASSES_OVER_NOISE = 3
 _BYTES_A_PIXEL = 90
 
 
-def synthesize_wei_levoy(examples: Sequence[Example], options: Options) -> list[Array]:
+def synthesize_wei_levoy(examples: Sequence[Example], options: WeiLevoyOptions) -> list[Array]:
     (example,) = examples
     pixels = prod(options.shape) + example.used.size
     check_memory(_BYTES_A_PIXEL * pixels, f"size {size_text(options.shape)}")
@@ -53,7 +53,7 @@ def synthesize_wei_levoy(examples: Sequence[Example], options: Options) -> list[
 
 
 def _sweep(
-    scale: Scale, places: Array, parent: Array | None, number: int, options: Options
+    scale: Scale, places: Array, parent: Array | None, number: int, options: WeiLevoyOptions
 ) -> None:
     """Causal passes, then passes that see all around each pixel. `places` changes in place."""
     own = scale.image[0].take(places)

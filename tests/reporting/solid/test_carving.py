@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from bglamtool.errors import InputError
-from bglamtool.meshes import Mesh
+from bglamtool.core.errors import InputError
+from bglamtool.core.meshes import Mesh
 from bglamtool.reporting.solid import lighting, shapes
 from bglamtool.reporting.solid.carving import render
 from bglamtool.reporting.solid.colours import visible

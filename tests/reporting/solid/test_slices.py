@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from bglamtool.errors import InputError
+from bglamtool.core.errors import InputError
 from bglamtool.io.animations import write_animation
 from bglamtool.reporting.solid.slices import slice_sheet, sweep
 

@@ -5,13 +5,13 @@ import pytest
 from scipy import ndimage
 
 from bglamtool import InputError, read_image
-from bglamtool.synthesis.solid.aura import (
+from bglamtool.synthesis.solid.aura import SolidAuraOptions
+from bglamtool.synthesis.solid.aura.palette import quantize
+from bglamtool.synthesis.solid.aura.volume import (
     estimate_bytes,
     synthesize_aura,
     synthesize_aura_from_volume,
 )
-from bglamtool.synthesis.solid.aura_palette import quantize
-from bglamtool.synthesis.solid.options import SolidOptions
 
 
 def field(shape, sigma, seed=0):
@@ -21,7 +21,7 @@ def field(shape, sigma, seed=0):
 
 def solid(example, shape=(16, 16, 16), **options):
     view = np.atleast_3d(example)
-    return synthesize_aura((view, view, view), SolidOptions(shape=shape, **options))
+    return synthesize_aura((view, view, view), SolidAuraOptions(shape=shape, **options))
 
 
 def differing(volume, step):
@@ -79,7 +79,7 @@ def test_phases_keep_their_values_and_fractions_and_who_touches_whom():
 
 def test_each_view_shapes_its_own_axes():
     upright = (field((96, 96), (5, 1.5)) > 0)[..., None]
-    volume = synthesize_aura((None, upright, upright), SolidOptions(shape=(24, 24, 24)))
+    volume = synthesize_aura((None, upright, upright), SolidAuraOptions(shape=(24, 24, 24)))
     along, across = interfaces(upright[..., 0])
     found = [differing(volume, step) for step in np.eye(3, dtype=int)]
     assert found == pytest.approx([along, across, across], rel=0.08)
@@ -90,7 +90,7 @@ def test_diagonals_bring_the_space_diagonals_nearer_to_the_example():
     wanted = np.mean([differing(BLOBS, step) for step in ((4, 6), (6, 4), (4, -6), (6, -4))])
 
     def error(diagonals):
-        options = SolidOptions(shape=(20, 20, 20), diagonals=diagonals)
+        options = SolidAuraOptions(shape=(20, 20, 20), diagonals=diagonals)
         volume = synthesize_aura((view, view, view), options)
         steps = [(4, y, x) for y in (4, -4) for x in (4, -4)]
         return max(abs(differing(volume, step) - wanted) for step in steps)
@@ -102,7 +102,7 @@ def test_diagonals_bring_the_space_diagonals_nearer_to_the_example():
 def test_an_example_volume_passes_on_a_slant_that_lies_in_no_slice(diagonals):
     values = field((40, 40, 40), 1)
     example = sum(np.roll(values, (k, k, k), (0, 1, 2)) for k in range(5)) > 0
-    options = SolidOptions(shape=(20, 20, 20), diagonals=diagonals)
+    options = SolidAuraOptions(shape=(20, 20, 20), diagonals=diagonals)
     volume = synthesize_aura_from_volume(example[..., None], options)
     for step in ((1, 1, 1), (1, -1, 1)):
         assert differing(volume, step) == pytest.approx(differing(example, step), rel=0.1)
@@ -159,7 +159,7 @@ def test_the_estimate_covers_the_memory_taken():
     solid(BLOBS, (64, 64, 64), threshold=2, scales=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < estimate_bytes((64, 64, 64), 1)
+    assert peak < estimate_bytes(SolidAuraOptions(64), 1)
 
 
 def test_too_many_levels_are_refused():

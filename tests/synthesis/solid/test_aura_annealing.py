@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from bglamtool._kernels import annealing as kernel
-from bglamtool.synthesis.solid.aura_annealing import Annealer
-from bglamtool.synthesis.solid.aura_counts import (
+from bglamtool.synthesis.solid.aura.annealing import Annealer
+from bglamtool.synthesis.solid.aura.counts import (
     Stencils,
     count_example_blocks,
     count_volume,
     kernel_steps,
 )
-from bglamtool.synthesis.solid.aura_palette import UNUSED, quantize
-from bglamtool.synthesis.solid.aura_targets import Example, Reach, read_targets
+from bglamtool.synthesis.solid.aura.palette import UNUSED, quantize
+from bglamtool.synthesis.solid.aura.targets import Example, Reach, read_targets
 
 OFFSETS = np.array([(0, 0, 1), (1, -1, 0), (1, 1, -2)])
 PLANES = np.array([[(0, 1, 0), (0, 0, 1)], [(1, 0, 0), (0, 1, -1)]])
@@ -56,8 +56,8 @@ def test_counts_equal_a_plain_reference(seed, levels, shape):
 
 
 def test_a_volume_that_is_counted_in_slabs_gives_the_same(monkeypatch):
-    monkeypatch.setattr("bglamtool.synthesis.solid.aura_counts._CHUNK", 8)
-    monkeypatch.setattr("bglamtool.synthesis.solid.aura_counts._PAIRS_A_CALL", 8)
+    monkeypatch.setattr("bglamtool.synthesis.solid.aura.counts._CHUNK", 8)
+    monkeypatch.setattr("bglamtool.synthesis.solid.aura.counts._PAIRS_A_CALL", 8)
     volume, stencils = random_case(0, 3, (11, 5, 6))
     assert np.array_equal(count_volume(volume, stencils), plain_table(volume, stencils))
 
@@ -106,7 +106,7 @@ def test_kept_counts_equal_a_recount(levels, shape):
 
 
 def test_slabs_that_work_at_once_keep_the_counts_and_the_bytes(monkeypatch):
-    monkeypatch.setattr("bglamtool.synthesis.solid.aura_annealing._LEAST_VOXELS_A_WORKER", 1)
+    monkeypatch.setattr("bglamtool.synthesis.solid.aura.annealing._LEAST_VOXELS_A_WORKER", 1)
     volumes = []
     for threads in (1, 2, 7):
         annealer, stencils = annealer_for((33, 16, 16), 3, threads)

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bglamtool.errors import InputError
-from bglamtool.synthesis.solid.classic import estimate_bytes, synthesize_classic
-from bglamtool.synthesis.solid.options import SolidOptions
+from bglamtool.core.errors import InputError
+from bglamtool.synthesis.solid.classic import SolidClassicOptions
+from bglamtool.synthesis.solid.classic.volume import estimate_bytes, synthesize_classic
 
 
 def clouds(side, channels):
@@ -18,7 +18,7 @@ def clouds(side, channels):
 
 def synthesize(views, shape=(8, 9, 10), **options):
     views = views if isinstance(views, tuple) else (views,) * 3
-    return synthesize_classic(views, SolidOptions(shape=shape, **options))
+    return synthesize_classic(views, SolidClassicOptions(shape=shape, **options))
 
 
 def steps(volume, axis):
@@ -100,12 +100,12 @@ def test_progress_rises_to_one_through_every_scale():
 
 
 def test_the_estimate_covers_the_tables():
-    options = SolidOptions(shape=(4, 8, 24), levels=100, threshold=2)
+    options = SolidClassicOptions(shape=(4, 8, 24), levels=100, threshold=2)
     tracemalloc.start()
     synthesize_classic((clouds(64, 3),) * 3, options)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < estimate_bytes(options.shape, 3, options) < 2 * peak
+    assert peak < estimate_bytes(options, 3) < 2 * peak
 
 
 @pytest.mark.parametrize(

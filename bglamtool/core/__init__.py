@@ -1,0 +1,1 @@
+"""What every layer shares: errors, limits, arrays, seeds, threads and memory."""

@@ -1,0 +1,55 @@
+"""Keeps every part of the examples in use: a part's price rises while it is taken too often."""
+
+import numpy as np
+
+from bglamtool.core.arrays import Array
+
+CONTRAST_CLASSES = 4
+_SQUARES_ACROSS = 6
+# How far a round moves a price, in units of the example's variance.
+_STEP = 0.1
+
+
+class Balance:
+    """Prices of the parts into which the places of patches fall."""
+
+    def __init__(self, count: int, strength: float) -> None:
+        self._prices, self._step = np.zeros(count), _STEP * strength
+
+    def enter(self, parts: Array, place_weights: Array) -> None:
+        """Moves to a level, with the part and the weight of each of its places."""
+        self._parts = parts
+        shares = np.bincount(parts.ravel(), place_weights.ravel(), len(self._prices))
+        self._shares = shares / shares.sum()
+
+    def observe(self, places: Array, counted: Array) -> None:
+        parts = self._parts.take(places[..., 0] * self._parts.shape[1] + places[..., 1]).ravel()
+        taken = np.bincount(parts, counted.ravel(), len(self._prices)) / max(1, counted.sum())
+        excess = (taken - self._shares) / np.maximum(self._shares, self._shares.max() / 4)
+        self._prices += self._step * excess.clip(-1, 2)
+
+    @property
+    def prices(self) -> Array:
+        """For each place; none is negative."""
+        return (self._prices - self._prices.min()).astype(np.float32).take(self._parts)
+
+
+class Squares:
+    """Cuts an example into about the same squares at every level."""
+
+    def __init__(self, weights: Array) -> None:
+        self._side = max(4, round(np.count_nonzero(weights) ** 0.5 / _SQUARES_ACROSS))
+        self._across = weights.shape[1] // self._side + 2
+        self.count = (weights.shape[0] // self._side + 2) * self._across
+
+    def parts(self, number: int, places: tuple[int, ...], margin: int) -> Array:
+        """At level `number`, for places whose centres lie `margin` pixels further on."""
+        down, right = (((np.arange(n) + margin) << number) // self._side for n in places)
+        return (down[:, None] * self._across + right).astype(np.int32)
+
+
+def contrast_classes(contrasts: Array, allowed: Array) -> Array:
+    """Equally common classes, from the flattest patches to the strongest."""
+    sample = np.sort(contrasts[allowed][:: allowed.size // 2**14 | 1])
+    cuts = sample[np.arange(1, CONTRAST_CLASSES) * len(sample) // CONTRAST_CLASSES]
+    return np.searchsorted(cuts, contrasts).astype(np.int32)

@@ -1,0 +1,158 @@
+"""An output made of overlapping patches of the example, at one scale."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bglamtool._kernels.matching import BARRED_PRICE, PATCH_SIDE, Matcher
+from bglamtool._kernels.voting import vote
+from bglamtool.aura.source import Level
+from bglamtool.core.arrays import Array
+from bglamtool.core.threads import map_threads
+from bglamtool.imaging.packing import Packing, total_variance
+from bglamtool.imaging.pyramid import window_sums
+from bglamtool.synthesis.aura.steering import Steering
+
+HALF = PATCH_SIDE // 2
+_TAPER = np.exp(-0.5 * ((np.arange(PATCH_SIDE) - (PATCH_SIDE - 1) / 2) / 3) ** 2).astype(np.float32)
+# Bands are what threads share out. They do not depend on the number of threads, so nor do results.
+_BAND_ROWS = 32
+_LEAST_PATCHES_FOR_THREADS = 4096
+# A patch this close to the example, in units of its variance, does not look for a better one.
+_SETTLED = 0.03
+# Guides lie within this many units of 0, and are compared as bytes.
+_GUIDE_REACH = 3
+
+
+def whole_patches(weights: Array, side: int = PATCH_SIDE) -> Array:
+    """For each place of a patch, whether all its pixels are texture."""
+    if min(weights.shape) < side:
+        return np.zeros((0, 0), bool)
+    return window_sums((weights > 0).view(np.uint8), side) == side**2
+
+
+class Patchwork:
+    """Patch (i, j) starts at pixel (i, j) * stride, and shows the example at `places[i, j]`."""
+
+    def __init__(
+        self, level: Level, steering: Steering, number: int, stride: int, threads: int, slack: float
+    ) -> None:
+        self.shape, self.stride = steering.shape_at(number), stride
+        self.rows, self.columns = (np.arange(0, side, stride) for side in self.shape)
+        self.places = np.zeros((len(self.rows), len(self.columns), 2), np.int32)
+        self._errors = np.zeros(self.places.shape[:2], np.int32)
+        self._threads = threads if self._errors.size >= _LEAST_PATCHES_FOR_THREADS else 1
+
+        used = np.flatnonzero(level.weights)
+        used = used[:: len(used) // 2**14 | 1]
+        self.packing = Packing.fit(level.appearance.reshape(level.weights.size, -1)[used])
+        self._example = self.packing(level.appearance)
+        self._unit = total_variance(self._example.reshape(-1, 4)[used]) * PATCH_SIDE**2
+        self.allowed = whole_patches(level.weights)
+        self._prices = np.where(self.allowed, np.int32(0), np.int32(BARRED_PRICE))
+        self.place_contrasts = patch_contrasts(self._example) / np.float32(self._unit)
+        self._output = np.zeros((*np.add(self.shape, PATCH_SIDE), 4), np.uint8)
+        self._matcher = Matcher(
+            self._example.view(np.uint32)[..., 0],
+            self._prices,
+            np.flatnonzero(self.allowed).astype(np.int32),
+            self._output.view(np.uint32)[..., 0],
+            stride,
+        )
+        self.kept = steering.kept[number] if steering.kept else None
+        self.kept_shares = np.zeros(self._errors.shape, np.float32)
+        if self.kept is not None:
+            around = np.pad(self.kept.mask.view(np.uint8), (0, PATCH_SIDE - 1), "wrap")
+            self.kept_shares[:] = (
+                window_sums(around, PATCH_SIDE)[::stride, ::stride] / PATCH_SIDE**2
+            )
+            self._kept_pixels = self.packing(self.kept.appearance).view(np.uint32)[..., 0]
+        self.free = self.kept_shares < 0.5
+        if level.guides.shape[2]:
+            wanted, weights = steering.guides_at(number, level.guides.shape[2])
+            self._matcher.set_guide(
+                _guide_bytes(level.guides[HALF:, HALF:]),
+                _guide_bytes(self.at_centres(wanted)),
+                weights * np.float32(self._unit * (_GUIDE_REACH / 127) ** 2),
+                slack * self._unit,
+            )
+
+    @property
+    def errors(self) -> Array:
+        """Each patch's mean squared error at the last search, in units of the variance."""
+        return self._errors.astype(np.float32) / np.float32(self._unit)
+
+    @property
+    def contrasts(self) -> Array:
+        """Each patch's own variance, in the same units."""
+        flat = self.places[..., 0] * self.place_contrasts.shape[1] + self.places[..., 1]
+        return self.place_contrasts.take(flat)
+
+    def at_centres(self, image: Array) -> Array:
+        rows, columns = (self.rows + HALF) % self.shape[0], (self.columns + HALF) % self.shape[1]
+        return image[rows][:, columns]
+
+    def set_prices(self, prices: Array) -> None:
+        """What a patch pays for each place, in units of the variance."""
+        np.copyto(self._prices, prices * self._unit, casting="unsafe", where=self.allowed)
+
+    def show(self, appearance: Array) -> None:
+        """Makes `appearance` the output that the next search matches."""
+        self._output[: self.shape[0], : self.shape[1]] = self.packing(appearance)
+        self._finish_output()
+
+    def search(self, far_tries: int, backwards: bool, key: int) -> None:
+        before, after = self.places, np.empty_like(self.places)
+        settled = int(_SETTLED * self._unit)
+        self._in_bands(
+            lambda start, stop: self._matcher.search(
+                before, after, self._errors, start, stop, backwards, far_tries, settled, key
+            )
+        )
+        self.places = after
+
+    def redraw(self, weights: Array) -> None:
+        """Makes the blend of the patches the output that the next search matches."""
+        self._vote(self._example, weights, self._output)
+        self._finish_output()
+
+    def draw(self, values: Array, weights: Array) -> Array:
+        """The same blend of any (row, column, channel) floats that lie as the example does."""
+        out = np.empty((*np.multiply(weights.shape, self.stride), values.shape[2]), np.float32)
+        self._vote(values, weights, out)
+        return out[: self.shape[0], : self.shape[1]]
+
+    def _vote(self, values: Array, weights: Array, out: Array) -> None:
+        self._in_bands(
+            lambda start, stop: vote(
+                values, self.places, weights, _TAPER, self.stride, *self.shape, out, start, stop
+            )
+        )
+
+    def _finish_output(self) -> None:
+        (height, width), pixels = self.shape, self._output.view(np.uint32)[..., 0]
+        if self.kept is not None:
+            np.copyto(pixels[:height, :width], self._kept_pixels, where=self.kept.mask)
+        margin = np.arange(PATCH_SIDE)
+        pixels[:height, width:] = pixels[:height, margin % width]
+        pixels[height:] = pixels[margin % height]
+
+    def _in_bands(self, work: Callable[[int, int], None]) -> None:
+        rows = len(self.rows)
+        starts = range(0, rows, _BAND_ROWS)
+        map_threads(lambda start: work(start, min(start + _BAND_ROWS, rows)), starts, self._threads)
+
+
+def patch_contrasts(packed: Array, side: int = PATCH_SIDE) -> Array:
+    """For each place, the squared error of its patch against the patch's mean."""
+    squares = np.zeros(packed.shape[:2], np.float32)
+    means_squared = np.float32(0)
+    for channel in range(4):
+        plane = packed[..., channel].astype(np.float32)
+        squares += plane * plane
+        means_squared = means_squared + window_sums(plane, side) ** 2 / side**2
+    return np.maximum(window_sums(squares, side) - means_squared, 0)
+
+
+def _guide_bytes(guides: Array) -> Array:
+    return np.ascontiguousarray((guides * (127 / _GUIDE_REACH) + 128.5).clip(0, 255), np.uint8)
