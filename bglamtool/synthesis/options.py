@@ -59,7 +59,11 @@ class Option(Generic[Value]):
         return self.default
 
     def is_set(self, value: object) -> bool:
-        return bool(value) != self.default if self.kind is bool else value is not None
+        return (
+            bool(value) != self.default
+            if self.kind is bool
+            else value is not None and (self.default is None or value != self.default)
+        )
 
     def check(self, name: str, value: Any) -> None:
         if isinstance(self.allowed, range):
