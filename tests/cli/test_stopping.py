@@ -5,6 +5,8 @@ import resource
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,20 @@ import pytest
 import bglamtool as library
 
 PROGRAM = sys.executable, "-m", "bglamtool"
+
+
+@contextmanager
+def started(line, sigint=signal.SIG_DFL, **options):
+    """A process that a failed test does not leave running.
+
+    A script's background jobs ignore SIGINT, and children inherit that, so it is set anew.
+    """
+    restore = partial(signal.signal, signal.SIGINT, sigint)
+    with subprocess.Popen(line, stdout=subprocess.PIPE, preexec_fn=restore, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 @pytest.mark.parametrize(
@@ -22,7 +38,7 @@ def test_a_stopped_batch_leaves_whole_files_and_no_worker(bglamtool, samples, nu
     for name in range(200):
         Path(f"in/{name}.png").symlink_to(samples / "pebbles.png")
     line = [*PROGRAM, "synthesize", "in", "--out-dir", "out", "--size", "64", "--jobs", "2"]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with started(line, stderr=subprocess.PIPE) as process:
         process.stdout.readline()
         process.send_signal(number)
         # The workers hold the pipes too, so this returns only when they have gone.
@@ -43,7 +59,7 @@ def test_ctrl_c_ends_a_call_that_never_returns_to_python(tmp_path):
         "    path.mkdir(); print(flush=True)\n"
         "    hashlib.pbkdf2_hmac('sha512', b'', b'', 2**31 - 1)\n"
     )
-    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, stdout=-1) as process:
+    with started([sys.executable, "-c", code], cwd=tmp_path) as process:
         process.stdout.readline()
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(0.3)
@@ -57,15 +73,26 @@ def test_ctrl_c_ends_a_call_that_keeps_the_gil():
         "from bglamtool.cli.stopping import stop_promptly\n"
         "stop_promptly(); print(flush=True); sum(range(2**62))\n"
     )
-    with subprocess.Popen([sys.executable, "-c", code], stdout=-1) as process:
-        try:
-            process.stdout.readline()
-            with pytest.raises(subprocess.TimeoutExpired):
-                process.wait(0.3)
-            process.send_signal(signal.SIGINT)
-            assert process.wait(60) == 130
-        finally:
-            process.kill()
+    with started([sys.executable, "-c", code]) as process:
+        process.stdout.readline()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(0.3)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+
+
+def test_a_program_started_with_ctrl_c_ignored_keeps_ignoring_it():
+    code = (
+        "import time; from bglamtool.cli.stopping import stop_promptly\n"
+        "stop_promptly(); print(flush=True); time.sleep(600)\n"
+    )
+    with started([sys.executable, "-c", code], signal.SIG_IGN) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(1)
+        process.terminate()
+        assert process.wait(60) == 143
 
 
 def test_a_full_disk_harms_no_earlier_output(tmp_path, samples):
