@@ -31,10 +31,19 @@ def count_bglams(
     mask: ArrayLike | None = None,
     threads: int | None = None,
 ) -> Array:
-    """`counts[k, i, j]`: the pixels of level i whose neighbour at `offsets[k]` has level j.
+    """Counts one BGLAM for each offset, in an image or a volume that is already cut into levels.
 
-    `labels` is an image or a volume of levels from 0 to `levels - 1`. A pair counts only if `mask`
-    is set at both of its pixels. `boundary` is "discard" or "wrap".
+    Args:
+        labels: An image or a volume of integers from 0 to `levels - 1`.
+        offsets: A list of (rows down, columns right). In a volume, planes come first.
+        levels: How many levels there are, which is the side of each matrix.
+        boundary: "discard" leaves out pairs that cross the border; "wrap" joins opposite borders.
+        mask: An array of the shape of `labels`. A pair counts only if it is set at both pixels.
+        threads: How many threads to use; by default all cores. The result is the same.
+
+    Returns:
+        An array in which `counts[k, i, j]` is the number of pixels of level i whose neighbour at
+        `offsets[k]` has level j.
 
     >>> labels = [[0, 0, 1, 1], [0, 0, 1, 1], [0, 2, 2, 2], [2, 2, 2, 1]]
     >>> count_bglams(labels, [(0, 1)], 3)[0].tolist()

@@ -9,9 +9,16 @@ _ENTRIES_AT_ONCE = 2**18
 
 
 def haralick(matrices: AuraMatrices) -> dict[str, Array]:
-    """Each statistic by name, with a value for each offset; NaN where an offset has no pairs.
+    """Haralick's statistics of the co-occurrence matrix at each offset.
 
-    They are those of the symmetric, normalized GLCM, with levels from 0 and entropies in nats.
+    They are those of the symmetric, normalized GLCM p, with levels from 0 and entropies in nats.
+    The contrast, for example, is `sum(p[i, j] * (i - j)**2)`.
+
+    Args:
+        matrices: The matrices of an image, from `analyze`.
+
+    Returns:
+        Each statistic by name, with a value for each offset; NaN where an offset has no pairs.
 
     >>> stripes = AuraMatrices(np.array([(0, 1)]), np.array([[[4, 1], [1, 2]]]))
     >>> haralick(stripes)["contrast"].tolist()

@@ -39,7 +39,11 @@ class AuraMatrices:
         return self.counts / np.maximum(self.counts.sum(axis=(1, 2), keepdims=True), 1)
 
     def bglam(self, offset: ArrayLike) -> Array:
-        """The counts at `offset`. It is enough that its opposite was counted."""
+        """The (level, level) counts at one offset.
+
+        Args:
+            offset: (rows down, columns right). It is enough that its opposite was counted.
+        """
         (step,) = as_offsets(np.asarray(offset)[None], self.offsets.shape[1])
         for sign in (1, -1):
             found = np.flatnonzero((self.offsets == sign * step).all(axis=1))
@@ -50,16 +54,28 @@ class AuraMatrices:
         )
 
     def glam(self, offsets: ArrayLike | None = None) -> Array:
-        """The aura matrix of a neighbourhood, the sum of its BGLAMs. None means every offset."""
+        """The aura matrix of a neighbourhood, which is the sum of its BGLAMs.
+
+        Args:
+            offsets: The neighbourhood, as a list of offsets. By default, all that were counted.
+        """
         return sum(map(self.bglam, self._neighbourhood(offsets)), np.zeros_like(self.counts[0]))
 
     def sglam(self, offsets: ArrayLike | None = None) -> Array:
-        """The symmetric aura matrix: the GLAM of `offsets` together with their opposites."""
+        """The symmetric aura matrix: the GLAM of a neighbourhood together with its opposites.
+
+        Args:
+            offsets: The neighbourhood, as a list of offsets. By default, all that were counted.
+        """
         steps = self._neighbourhood(offsets)
         return self.glam(np.concatenate([steps, -steps]))
 
     def glcm(self, offset: ArrayLike) -> Array:
-        """The symmetric co-occurrence matrix: the BGLAM of `offset` plus that of its opposite."""
+        """The symmetric co-occurrence matrix: the BGLAM of `offset` plus that of its opposite.
+
+        Args:
+            offset: (rows down, columns right).
+        """
         matrix = self.bglam(offset)
         return matrix + matrix.T
 
@@ -78,11 +94,21 @@ def analyze(
     value_range: ValueRange | None = None,
     threads: int | None = None,
 ) -> AuraMatrices:
-    """Counts the BGLAMs of an image's luminance, for a square `window` or else for `offsets`.
+    """Counts the BGLAMs of an image's luminance: how often each level lies beside each other.
 
-    `boundary` is "discard" or "wrap". A pair counts only if `mask` is set at both of its pixels and
-    neither is fully transparent. The levels divide `value_range`, which by default follows from the
-    image's type and values: an 8-bit value v has level `v * levels // 256`.
+    Args:
+        image: An image of any channels and type. Fully transparent pixels do not count.
+        levels: How many gray levels the luminance is cut into.
+        window: The odd side of the square of offsets.
+        offsets: A list of (rows down, columns right), to use instead of the window.
+        boundary: "discard" leaves out pairs that cross the border; "wrap" joins opposite borders.
+        mask: An array of (rows, columns). A pair counts only if it is set at both pixels.
+        value_range: The (low, high) that the levels divide evenly. By default it follows from the
+            image's type and values: an 8-bit value v has level `v * levels // 256`.
+        threads: How many threads to use; by default all cores. The result is the same.
+
+    Returns:
+        A matrix for each offset, from which GLAMs, SGLAMs and GLCMs follow as sums.
 
     >>> image = np.array([[0, 0, 255], [0, 255, 255], [0, 0, 0]], np.uint8)
     >>> analyze(image, levels=2, window=3).bglam((0, 1)).tolist()

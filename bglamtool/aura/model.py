@@ -46,6 +46,7 @@ class Model:
     """What the `aura` sampler needs of an example. Get one from `build_model` or `load_model`."""
 
     example_shape: tuple[int, ...]
+    """The shape of the example's array. An output has twice its sides by default."""
     palette: Array
     """(label, channel): what the finest labels are drawn as, in the example's type."""
     scales: tuple[Scale, ...]

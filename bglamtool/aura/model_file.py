@@ -22,7 +22,12 @@ _LEAST_AMOUNT, _MOST_AMOUNT = np.float32(1e-12), np.float32(1e12)
 
 
 def save_model(path: PathLike, model: Model) -> None:
-    """Writes a `.bglam` file, whole or not at all."""
+    """Writes a `.bglam` file, whole or not at all.
+
+    Args:
+        path: The file to write.
+        model: A model from `build_model` or `load_model`.
+    """
     arrays = {"palette": model.palette, "waves": model.waves}
     for number, scale in enumerate(model.scales):
         arrays[f"{number}/colours"], arrays[f"{number}/sizes"] = scale.colours, scale.sizes
@@ -37,7 +42,11 @@ def save_model(path: PathLike, model: Model) -> None:
 
 
 def load_model(path: PathLike) -> Model:
-    """Reads a `.bglam` file of this or any earlier release."""
+    """Reads a `.bglam` file of this or any earlier release.
+
+    Args:
+        path: A file that `save_model` or the command line wrote.
+    """
     manifest, arrays = read_archive(path, KIND, VERSION)
     check_memory(_bytes_to_unfold(arrays), f"{path}: loading it")
     try:

@@ -13,6 +13,12 @@ def window_offsets(window: int) -> Array:
 
     Offset k and offset -1 - k are opposites, so the second half holds one of each pair.
 
+    Args:
+        window: The odd side of the square.
+
+    Returns:
+        `window**2 - 1` rows of (rows down, columns right).
+
     >>> window_offsets(3)[4:].tolist()
     [[0, 1], [1, -1], [1, 0], [1, 1]]
     """

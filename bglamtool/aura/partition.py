@@ -1,4 +1,9 @@
-"""A partition of the pixels that grows with the image, so that its aura matrices stay sparse."""
+"""A partition of the pixels that grows with the image, so that its aura matrices stay sparse.
+
+With a few gray levels, noise can have an example's matrices. With labels of a few pixels each, the
+few entries that are not zero remember its local structure. Definition 3-4 of Qin's thesis allows
+any partition; this one is made by tree-structured quantization of each pixel's colour and surround.
+"""
 
 from dataclasses import dataclass
 

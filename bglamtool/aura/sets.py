@@ -12,6 +12,18 @@ from bglamtool.core.errors import InputError, check_choice
 def aura_set(a: ArrayLike, b: ArrayLike, offsets: ArrayLike, *, boundary: str = "discard") -> Array:
     """The aura of `a` with respect to `b`: the pixels of `b` at an offset from a pixel of `a`.
 
+    With N(s) the pixels at the offsets from s, it is the union over s in `a` of `N(s) & b`.
+
+    Args:
+        a: A set of pixels, as a boolean image or volume.
+        b: Another, of the same shape. The two may overlap.
+        offsets: The neighbourhood, as a list of (rows down, columns right); planes first in a
+            volume.
+        boundary: "discard" leaves out pairs that cross the border; "wrap" joins opposite borders.
+
+    Returns:
+        A boolean array of that shape.
+
     >>> aura_set([[1, 0, 1, 0, 0]], [[0, 1, 0, 0, 1]], [(0, -1), (0, 1)]).astype(int).tolist()
     [[0, 1, 0, 0, 0]]
     """
@@ -30,6 +42,15 @@ def aura_measure(
     a: ArrayLike, b: ArrayLike, offsets: ArrayLike, *, boundary: str = "discard"
 ) -> int:
     """The neighbours in `b`, summed over the pixels of `a`. A shared neighbour counts each time.
+
+    With N(s) the pixels at the offsets from s, it is the sum over s in `a` of `|N(s) & b|`.
+
+    Args:
+        a: A set of pixels, as a boolean image or volume.
+        b: Another, of the same shape. The two may overlap.
+        offsets: The neighbourhood, as a list of (rows down, columns right); planes first in a
+            volume.
+        boundary: "discard" leaves out pairs that cross the border; "wrap" joins opposite borders.
 
     >>> aura_measure([[1, 0, 1, 0, 0]], [[0, 1, 0, 0, 1]], [(0, -1), (0, 1)])
     2

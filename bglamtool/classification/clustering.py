@@ -31,9 +31,22 @@ def cluster(
     rotation_invariant: bool = False,
     threads: int | None = None,
 ) -> Array:
-    """The group of each image, numbered from 0 by falling size. `images` are streamed.
+    """Groups images by their texture, without labels.
 
-    Without `groups`, there are as many as differ clearly: from one, to one for each image.
+    Args:
+        images: The images, of any sizes. They are streamed, so a generator saves memory.
+        groups: How many groups to make. By default there are as many as differ clearly: from one,
+            to one for each image.
+        rotation_invariant: Count a turned texture as the same one.
+        threads: How many threads to use; by default all cores. The result is the same.
+
+    Returns:
+        The group of each image. Groups are numbered from 0 by falling size.
+
+    >>> flat = np.random.default_rng(0).integers(120, 136, (4, 32, 32), np.uint8)
+    >>> rough = np.random.default_rng(1).integers(0, 256, (2, 32, 32), np.uint8)
+    >>> cluster([*flat, *rough], groups=2).tolist()
+    [0, 0, 0, 0, 1, 1]
     """
     described = map_stream(partial(describe, rotation_invariant), images, thread_count(threads))
     return cluster_described(described, groups)

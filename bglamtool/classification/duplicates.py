@@ -38,10 +38,16 @@ class _Thumbnail(NamedTuple):
 
 
 def find_duplicates(images: Iterable[ArrayLike]) -> list[list[int]]:
-    """The positions of images that are one picture, in groups of two or more.
+    """Finds the images that are copies of one picture.
 
     A copy may be compressed, resized, brightened, or cropped by up to a fifth of each side.
     Different parts of one texture are not copies.
+
+    Args:
+        images: The images, of any sizes. Only a thumbnail of each is kept.
+
+    Returns:
+        For each picture that occurs more than once, the positions of its copies in `images`.
     """
     return copies_among([thumbnail_of(image, f"image {i}") for i, image in enumerate(images)])
 

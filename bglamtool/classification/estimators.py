@@ -27,7 +27,19 @@ _COLOUR_PROBES = 64
 
 
 class TextureFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """Turns images into feature vectors. With `colour=None`, colour counts if `fit` sees some."""
+    """Turns images into feature vectors, as a scikit-learn transformer.
+
+    Args:
+        features: "aura", "bglam", "gabor", "sglam", "pyramid-knn", "glcm" or "lbp".
+        colour: Whether colour counts, where the features can use it. By default it does if `fit`
+            sees some.
+        rotation_invariant: Count a turned texture as the same one. Only the "aura" features can.
+        threads: How many threads to use; by default all cores. The result is the same.
+
+    >>> images = np.random.default_rng(0).integers(0, 256, (3, 32, 32), np.uint8)
+    >>> TextureFeatures("bglam").fit_transform(images).shape
+    (3, 1536)
+    """
 
     def __init__(
         self,
@@ -41,10 +53,21 @@ class TextureFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self.rotation_invariant, self.threads = rotation_invariant, threads
 
     def fit(self, X: Images, y: object = None) -> Self:
+        """Checks the options and settles whether colour counts. Returns the transformer.
+
+        Args:
+            X: A sequence of images, which may differ in size, channels and depth.
+            y: Ignored. Pipelines pass it.
+        """
         self.spec_ = _spec_for(self, X)
         return self
 
     def transform(self, X: Images) -> Array:
+        """An (image, feature) array. The number of features does not depend on the images.
+
+        Args:
+            X: A sequence of images, which may differ in size, channels and depth.
+        """
         check_is_fitted(self)
         return np.array(list(extract_each(_checked(X), self.spec_, thread_count(self.threads))))
 
@@ -52,8 +75,22 @@ class TextureFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 class TextureClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """One-against-all RBF SVMs on texture features; the largest signed distance decides.
 
-    `gamma` is a multiple of one over the median squared distance of the training vectors; by
-    default 2 for the features "aura", and 1 for the others.
+    Args:
+        features: "aura", "bglam", "gabor", "sglam", "pyramid-knn", "glcm" or "lbp".
+        colour: Whether colour counts, where the features can use it. By default it does if `fit`
+            sees some.
+        rotation_invariant: Count a turned texture as the same one. Only the "aura" features can.
+        C: The SVMs' penalty for a training image on the wrong side of the margin, above 0.
+        gamma: How fast the kernel `exp(-g * d**2)` falls: g is `gamma` over the median squared
+            distance of the training vectors. By default it is 2 for "aura", and 1 for other
+            features.
+        threads: How many threads to use; by default all cores. The result is the same.
+
+    >>> noise = np.random.default_rng(0).integers(0, 128, (6, 32, 32), np.uint8)
+    >>> noise[3:, ::4] += 127
+    >>> classifier = TextureClassifier().fit(noise[1:5], ["sand", "sand", "ruled", "ruled"])
+    >>> classifier.predict([noise[0], noise[5]]).tolist()
+    ['sand', 'ruled']
     """
 
     def __init__(
@@ -70,6 +107,12 @@ class TextureClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.C, self.gamma, self.threads = C, gamma, threads
 
     def fit(self, X: Images, y: ArrayLike) -> Self:
+        """Trains the classifier, and returns it.
+
+        Args:
+            X: A sequence of images, which may differ in size, channels and depth.
+            y: A label for each image. There must be at least two classes.
+        """
         spec, threads, labels = _spec_for(self, X), thread_count(self.threads), np.asarray(y)
         if labels.ndim != 1:
             raise InputError(f"the labels have shape {labels.shape}; give one for each image")
@@ -79,20 +122,38 @@ class TextureClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self._adopt(train(samples, labels.tolist(), spec, threads, tuning))
 
     def predict(self, X: Images) -> Array:
+        """The label of each image.
+
+        Args:
+            X: A sequence of images, which may differ in size, channels and depth.
+        """
         best = self._margins(X).argmax(axis=1)
         return self.classes_[best]
 
     def predict_proba(self, X: Images) -> Array:
+        """(image, class) shares that sum to 1 for each image, in the order of `classes_`.
+
+        Args:
+            X: A sequence of images, which may differ in size, channels and depth.
+        """
         margins = self._margins(X)
         return self.machine_.shares(margins)
 
     def decision_function(self, X: Images) -> Array:
-        """(image, class) signed distances; for two classes, (image,) in favour of the second."""
+        """(image, class) signed distances; for two classes, (image,) in favour of the second.
+
+        Args:
+            X: A sequence of images, which may differ in size, channels and depth.
+        """
         margins = self._margins(X)
         return (margins[:, 1] - margins[:, 0]) / 2 if margins.shape[1] == 2 else margins
 
     def predictions(self, X: Images) -> list[Prediction]:
-        """Each label with its confidence, its runner-up, and whether the image is like no class."""
+        """Each label with its confidence, its runner-up, and whether the image is like no class.
+
+        Args:
+            X: A sequence of images, which may differ in size, channels and depth.
+        """
         check_is_fitted(self)
         return list(self.machine_.predict_each(_checked(X), thread_count(self.threads)))
 
@@ -107,13 +168,22 @@ class TextureClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
 
 def save_classifier(path: PathLike, classifier: TextureClassifier) -> None:
-    """Writes a fitted classifier, without pickle, as `bglamtool classify train` does."""
+    """Writes a fitted classifier, without pickle, as `bglamtool classify train` does.
+
+    Args:
+        path: The file to write.
+        classifier: A `TextureClassifier` that was fitted or loaded.
+    """
     check_is_fitted(classifier)
     save_machine(path, classifier.machine_)
 
 
 def load_classifier(path: PathLike) -> TextureClassifier:
-    """Reads a classifier of this or any earlier release."""
+    """Reads a classifier of this or any earlier release.
+
+    Args:
+        path: A file that `save_classifier` or `bglamtool classify train` wrote.
+    """
     machine = load_machine(path)
     name, colour, invariant = machine.spec
     return TextureClassifier(name, colour=colour, rotation_invariant=invariant)._adopt(machine)

@@ -18,10 +18,14 @@ _REJECTED, _REJECTED_REACH = -0.25, 0.8
 
 @dataclass(frozen=True)
 class Prediction:
+    """What a classifier says of one image."""
+
     label: Label
+    """The most likely class."""
     confidence: float
     """From 0 to 1: the label's share among the classes, if the image is of one of them."""
     runner_up: Label
+    """The next most likely class."""
     unfamiliar: bool
     """Whether the image is like no class."""
 

@@ -37,9 +37,21 @@ def find_similar(
     rotation_invariant: bool = False,
     threads: int | None = None,
 ) -> list[Match]:
-    """The `top` of `images` that are most like `query`, nearest first. `images` are streamed.
+    """Finds the images whose texture is most like that of `query`.
 
-    Colour counts if `query` has some.
+    Args:
+        query: The image to look for. Colour counts if it has some.
+        images: The images to search. They are streamed, so a generator saves memory.
+        top: How many matches to give at most.
+        rotation_invariant: Count a turned texture as the same one.
+        threads: How many threads to use; by default all cores. The result is the same.
+
+    Returns:
+        The matches, nearest first.
+
+    >>> images = np.random.default_rng(0).integers(0, 256, (3, 32, 32), np.uint8)
+    >>> find_similar(images[2], images, top=1)[0].index
+    2
     """
     spec, wanted = describe_query(query, rotation_invariant)
     return nearest(wanted, extract_each(images, spec, thread_count(threads)), top)

@@ -22,6 +22,8 @@ _TESTS_A_BATCH = 256
 
 @dataclass(frozen=True, eq=False)
 class Score:
+    """How well a classifier did on images that it was not trained on."""
+
     accuracy: float
     """From 0 to 1: the mean of `accuracies`."""
     spread: float | None
@@ -79,9 +81,18 @@ def score_classifier(
     seed: int = 0,
     threads: int | None = None,
 ) -> Score:
-    """Trains on `train_per_class` random images of each class and tests the rest, `repeats` times.
+    """Measures a classifier's accuracy: trains on random images of each class, and tests the rest.
 
-    Colour is used if an image has some, unless `gray`.
+    Args:
+        images: The images, of any sizes.
+        labels: The class of each image.
+        train_per_class: How many images of each class are trained on. One must be left to test.
+        repeats: How many random splits are made.
+        features: "aura", "bglam", "gabor", "sglam", "pyramid-knn", "glcm" or "lbp".
+        rotation_invariant: Count a turned texture as the same one. Only the "aura" features can.
+        gray: Use the luminance only. Otherwise colour counts if an image has some.
+        seed: Another seed gives other splits.
+        threads: How many threads to use; by default all cores. The result is the same.
     """
     splits, threads = Splits(train_per_class, repeats, seed).checked(), thread_count(threads)
     spec = FeatureSpec(features, False, rotation_invariant).checked()

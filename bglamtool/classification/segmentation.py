@@ -34,10 +34,17 @@ def segment(
     window: int | None = None,
     threads: int | None = None,
 ) -> Array:
-    """For each pixel of `image`, the index of its class in `classifier.classes_`.
+    """Labels the regions of an image by their texture.
 
-    Regions narrower than `window` may be missed. By default it is half the side of the training
-    images, and at least 32. Fully transparent pixels get the class of the texture beside them.
+    Args:
+        classifier: A `TextureClassifier` that was fitted or loaded.
+        image: The image. Fully transparent pixels get the class of the texture beside them.
+        window: The side of the squares that are classified; narrower regions may be missed. By
+            default it is half the side of the training images, and at least 32.
+        threads: How many threads to use; by default all cores. The result is the same.
+
+    Returns:
+        For each pixel, the index of its class in `classifier.classes_`.
     """
     machine = getattr(classifier, "machine_", None)
     if not isinstance(machine, Machine):

@@ -1,4 +1,10 @@
-"""Trains one-against-all RBF SVMs. Every parameter comes from the training data."""
+"""Trains one-against-all RBF SVMs. Every parameter comes from the training data.
+
+Each class has one SVM against all others, and the largest signed distance decides (equation 6.4 of
+Qin's thesis). The aura features are first weighed by how well each separates the classes, and
+damped in the directions in which a class varies within itself. A second machine, trained without a
+quarter of the images, sets the confidence.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import partial

@@ -34,10 +34,13 @@ class Trial:
     """What one method, or another tool, made of an example."""
 
     name: str
+    """The method's name, or the one given in `others`."""
     output: Array | None = None
+    """The image or volume. None if the method failed."""
     seconds: float | None = None
     """The synthesis alone. None for an output that was given."""
     evaluation: Evaluation | None = None
+    """The verdict on the output. None if there is an `error`."""
     error: str | None = None
     """Why there is no output, or no evaluation of it."""
 
@@ -53,10 +56,26 @@ def compare(
     threads: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> list[Trial]:
-    """A trial for each of `methods` (by default, all), and then for each named output in `others`.
+    """Runs several methods on one example, and judges each output the same way.
 
-    `size` is as in `synthesize`, or with `solid` as in `synthesize3d`. A method that fails gives a
-    trial with an `error`, and the others go on. `best_trial` picks the winner.
+    Args:
+        example: An image.
+        methods: The names of methods of `synthesize`, or of `synthesize3d`. By default, all.
+        size: The outputs' size, as in `synthesize` or `synthesize3d`.
+        solid: Make and judge volumes instead of images.
+        others: Outputs that were made elsewhere, by name, to be judged too.
+        seed: The seed that every method gets.
+        threads: How many threads to use; by default all cores. The result is the same.
+        progress: A function that gets a `Progress` after each sweep, whose stage is the method's
+            name.
+
+    Returns:
+        A trial for each of `methods`, and then for each of `others`. A method that fails gives a
+        trial with an `error`, and the rest go on. `best_trial` picks the winner.
+
+    >>> example = np.random.default_rng(0).integers(0, 256, (32, 32), np.uint8)
+    >>> [trial.name for trial in compare(example, ["patch"], size=32, others={"same": example})]
+    ['patch', 'same']
     """
     methods = check_plan(methods, size, solid, seed)
     check_example(as_image(example, "the example"), None)
@@ -76,7 +95,11 @@ def compare(
 
 
 def best_trial(trials: Iterable[Trial]) -> Trial | None:
-    """The one with the lowest score, or None if none has a score."""
+    """The trial with the lowest score, or None if none has a score.
+
+    Args:
+        trials: What `compare` gave.
+    """
     scored = [(trial.evaluation.score, trial) for trial in trials if trial.evaluation]
     return min(scored, key=lambda pair: pair[0])[1] if scored else None
 

@@ -19,9 +19,12 @@ _VOXELS_A_BAND = 2**22
 
 @dataclass(frozen=True)
 class Phase:
+    """The voxels, or pixels, that have one value."""
+
     value: tuple[float, ...]
     """Its value in each channel."""
     fraction: float
+    """Its share of the visible voxels, from 0 to 1."""
     correlation: tuple[float, ...]
     """`correlation[r]`: the share of pairs r apart along an axis with both ends in this phase."""
     connected: float | None
@@ -36,6 +39,8 @@ class Phase:
 
 @dataclass(frozen=True)
 class Microstructure:
+    """The statistics of a segmented image or volume, from `microstructure`."""
+
     phases: tuple[Phase, ...]
     """By rising value."""
     interface_density: float
@@ -51,9 +56,12 @@ def counterparts(phases: Sequence[Phase], others: Sequence[Phase]) -> list[Phase
 
 
 def microstructure(labels: ArrayLike, *, lags: int = LAGS) -> Microstructure:
-    """Measures an image or a volume of at most 8 distinct values. Borders do not wrap.
+    """Measures the phases of a segmented image or volume. Borders do not wrap.
 
-    Correlations run to a distance of `lags`, if it fits. Fully transparent voxels do not count.
+    Args:
+        labels: An image or a volume of at most 8 distinct values, each of which is a phase. Fully
+            transparent voxels do not count.
+        lags: The longest distance of the two-point correlations, in voxels, if it fits.
 
     >>> layers = np.zeros((4, 5, 6), np.uint8)
     >>> layers[1] = 255

@@ -17,10 +17,23 @@ def build_model(
     scales: int | None = None,
     threads: int | None = None,
 ) -> Model:
-    """Partition colours and aura matrices, from which `synthesize` works without the example.
+    """Measures an example's colours and aura matrices, from which `synthesize` works without it.
 
-    Only pixels in `mask` count. `levels` is about how many labels the finest partition has. What is
-    None is chosen from the example.
+    An option that is None is chosen from the example.
+
+    Args:
+        example: An image.
+        mask: An array of (rows, columns) that is set at the pixels of the example to use.
+        window: The odd side of the square of offsets.
+        levels: About how many labels the finest partition has.
+        scales: How many resolutions are used, each half the last.
+        threads: How many threads to use; by default all cores. The result is the same.
+
+    >>> import numpy as np
+    >>> from bglamtool import synthesize
+    >>> model = build_model(np.random.default_rng(0).integers(0, 256, (32, 32), np.uint8))
+    >>> synthesize(model, 48).shape
+    (48, 48)
     """
     model = model_of(
         example, mask=mask, window=window, levels=levels, scales=scales, threads=threads

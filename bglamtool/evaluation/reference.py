@@ -54,9 +54,11 @@ class Reference:
     bglams: AuraMatrices
     """Of the luminance, for the distance."""
     span: ValueRange
+    """The (low, high) of values that stand for black and white."""
     white: float
     """The nominal white of the example's type, to meet outputs of another."""
     signature: Signature
+    """The statistics that the score compares."""
     scrambled: Array
     """The finest matrices of the example with its phases randomized."""
     spreads: Mapping[str, Array]
@@ -71,6 +73,7 @@ class Reference:
         return isqrt(len(self.bglams.offsets) + 1)
 
     def to_arrays(self) -> dict[str, Array]:
+        """The reference as named arrays, the form in which a `Model` holds it."""
         return {
             "version": np.array(_VERSION),
             "counts": self.bglams.counts,
@@ -83,7 +86,11 @@ class Reference:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
-        """The inverse of `to_arrays`. It refuses arrays that `reference_of` cannot have made."""
+        """The inverse of `to_arrays`. It refuses arrays that `reference_of` cannot have made.
+
+        Args:
+            arrays: What `to_arrays` gave, or the `reference` of a `Model`.
+        """
         version = int(_checked(arrays, "version", "iu", (), 1, np.inf))
         if version > _VERSION:
             raise InputError(f"the reference has the newer version {version}; upgrade bglamtool")
@@ -109,7 +116,15 @@ def reference_of(
     window: int = 5,
     threads: int | None = None,
 ) -> Reference:
-    """Measures an example once, for any number of outputs. The options are those of `evaluate`."""
+    """Measures an example once, so that `evaluate` can judge any number of outputs by it.
+
+    Args:
+        example: An image. Fully transparent pixels do not count.
+        mask: An array of (rows, columns) that is set at the pixels of the example to use.
+        levels: The gray levels of the BGLAM distance. The score does not depend on it.
+        window: The odd side of that distance's square of offsets.
+        threads: How many threads to use; by default all cores. The result is the same.
+    """
     image = as_image(example, "the example")
     check_window_fits(image.shape, check_window(window))
     check_memory_for(image, BYTES_A_PIXEL, "measuring")

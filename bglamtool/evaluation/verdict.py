@@ -1,4 +1,9 @@
-"""Judges an output against its example."""
+"""Judges an output against its example.
+
+The BGLAM distance of Qin's thesis (equation 3.13) passes many shuffled images, so it is reported
+but does not decide. The verdict comes from the gaps between the two images' signatures, each as a
+share of its tolerance. See docs/evaluate.md.
+"""
 
 from __future__ import annotations
 
@@ -32,6 +37,8 @@ _LEAST_SHARE_TO_REALIGN = 0.4
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The verdict on an output, and the numbers behind it."""
+
     distance: float
     """The BGLAM distance of the luminances (Qin, equation 3.13), from 0 to 2."""
     band: str
@@ -42,6 +49,7 @@ class Evaluation:
     verdict: str
     """Either "success" or "failure"."""
     reason: str
+    """The verdict in words; for a failure, what differs most."""
 
 
 def evaluate(
@@ -53,10 +61,19 @@ def evaluate(
     window: int = 5,
     threads: int | None = None,
 ) -> Evaluation:
-    """Whether `output` looks like the texture of `example`. They may differ in size and type.
+    """Judges whether `output` looks like the texture of `example`.
 
-    `mask` selects the example's pixels, and fully transparent pixels of either do not count.
-    `levels` and `window` apply to the distance only. A `Reference` brings its own of all three.
+    Eight gaps between the two are measured, such as in pattern, contrast and colours. With g the
+    largest share of its tolerance that a gap uses, the score is `sum(g**4) ** (1 / 4)`, and at most
+    1 is a success. Fully transparent pixels of either image do not count.
+
+    Args:
+        example: An image, or a `Reference`, which brings its own mask, levels and window.
+        output: The image to judge. It may differ from the example in size and type.
+        mask: An array of (rows, columns) that is set at the pixels of the example to use.
+        levels: The gray levels of the BGLAM distance. The score does not depend on it.
+        window: The odd side of that distance's square of offsets.
+        threads: How many threads to use; by default all cores. The result is the same.
 
     >>> stripes = np.tile(np.array([0, 0, 0, 0, 0, 255, 255, 255], np.uint8), (64, 8))
     >>> evaluate(stripes, np.tile(stripes, (2, 2))).verdict, evaluate(stripes, stripes.T).verdict

@@ -33,8 +33,11 @@ class Finding:
     """One part of the verdict on a volume."""
 
     score: float
+    """At most 1 for a success."""
     verdict: str
+    """Either "success" or "failure"."""
     reason: str
+    """The verdict in words."""
     counts: bool
     """False where no solid could be expected to pass. It is then left out of the whole verdict."""
     distance: float | None
@@ -50,6 +53,7 @@ class VolumeEvaluation(Evaluation):
     microstructure: Microstructure | None
     """None unless the volume has at most 8 distinct values."""
     example_microstructure: Microstructure | None
+    """The example's, to compare with, or None."""
 
 
 def evaluate_volume(
@@ -62,8 +66,15 @@ def evaluate_volume(
 ) -> VolumeEvaluation:
     """Whether the slices of `volume` look like `example`, and change smoothly from one to the next.
 
-    `example` is an image or a `Reference`, a list of three (for slices across x, y and z), or a
-    volume. `levels` and `window` apply to the distance only; a `Reference` brings its own.
+    These are the two goals of section 5.6 of Qin's thesis.
+
+    Args:
+        example: An image or a `Reference`, a list of three (for slices across x, y and z), or a
+            volume. A `Reference` brings its own levels and window.
+        volume: The (plane, row, column[, channel]) array to judge.
+        levels: The gray levels of the BGLAM distance. The score does not depend on it.
+        window: The odd side of that distance's square of offsets.
+        threads: How many threads to use; by default all cores. The result is the same.
 
     >>> import numpy as np
     >>> layers = np.tile(np.array([0, 0, 0, 255, 255], np.uint8)[:, None], (32, 6, 32))

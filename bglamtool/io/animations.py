@@ -25,7 +25,13 @@ def check_animation_path(path: PathLike) -> str:
 
 
 def write_animation(path: PathLike, frames: ArrayLike, *, rate: int = 20) -> None:
-    """Writes 8-bit gray or RGB (frame, row, column[, channel]) at `rate` frames a second."""
+    """Writes an animation that loops, whole or not at all.
+
+    Args:
+        path: A file that ends in .gif, .webp or .png.
+        frames: 8-bit gray or RGB (frame, row, column[, channel]), such as `sweep` gives.
+        rate: Frames a second, from 1 to 50.
+    """
     extension, rate = check_animation_path(path), check_integer("rate", rate, 1, 50)
     pixels = as_volume(frames, "the animation")
     if pixels.dtype != np.uint8 or pixels.shape[3] not in (1, 3):

@@ -31,9 +31,14 @@ _READERS: dict[str, Callable[[BinaryIO], Array]] = {
 
 
 def read_image(path: PathLike) -> Array:
-    """The upright pixels of a file, at its depth: (rows, columns), or with 2 to 4 channels last.
+    """Reads an image, upright and at the file's own depth.
 
-    The channels are gray and alpha, RGB, or RGBA. The content tells the format, not the extension.
+    Args:
+        path: A PNG, TIFF, JPEG, WebP, BMP, GIF, PNM, TGA or NPY file. The content tells the format,
+            not the extension.
+
+    Returns:
+        (rows, columns), or with 2 to 4 channels last: gray and alpha, RGB, or RGBA.
     """
     with open_input(path) as opened:
         try:
@@ -47,7 +52,14 @@ def read_image(path: PathLike) -> Array:
 
 
 def read_mask(path: PathLike) -> Array:
-    """True where the file is opaque if only part of it is, and otherwise where it is bright."""
+    """Reads an image as a boolean mask of (rows, columns).
+
+    Args:
+        path: Any file that `read_image` takes.
+
+    Returns:
+        True where the file is opaque if only part of it is, and otherwise where it is bright.
+    """
     image = as_image(read_image(path))
     if has_alpha(image):
         opaque = _upper_half(image[..., -1])
@@ -62,7 +74,18 @@ def check_writable(path: PathLike, dtype: DTypeLike, channels: int) -> None:
 
 
 def write_image(path: PathLike, image: ArrayLike) -> None:
-    """Writes the format that the extension names, whole or not at all."""
+    """Writes an image, whole or not at all.
+
+    Args:
+        path: The file to write. Its extension names the format; .tif and .npy hold any type.
+        image: (rows, columns), or with 1 to 4 channels last.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     write_image(f"{folder}/deep.png", np.array([[0, 40000]], np.uint16))
+    ...     read_image(f"{folder}/deep.png").tolist()
+    [[0, 40000]]
+    """
     pixels = as_image(image)
     form = output_format(path, pixels.dtype, pixels.shape[2])
     if max(pixels.shape[:2]) > form.longest_side:

@@ -20,7 +20,11 @@ _MOST_ZEROS_A_BYTE = 64
 
 
 def read_mesh(path: PathLike) -> Mesh:
-    """The triangles of a .obj file or, if trimesh is installed, of .stl, .ply, .off or .glb."""
+    """Reads a surface as triangles, for `render`.
+
+    Args:
+        path: A .obj file or, if trimesh is installed, a .stl, .ply, .off or .glb file.
+    """
     kind = check_choice(f"{path}: the extension", PurePath(path).suffix.lower(), _EXTENSIONS)[1:]
     with open_input(path) as file, decoding(path, kind.upper()):
         return checked_mesh(_read_obj(file) if kind == "obj" else _read_other(file, kind))

@@ -30,9 +30,14 @@ _FOLDER = "folder"
 
 
 def read_volume(path: PathLike) -> Array:
-    """The voxels of a file or folder, at its depth: (planes, rows, columns), or with channels last.
+    """Reads a volume at the file's own depth.
 
-    It takes .npy, .npz, a TIFF stack, .vti, or a folder of slices in the natural order of names.
+    Args:
+        path: A .npy, .npz or .vti file, a TIFF stack, or a folder of slices, which are taken in the
+            natural order of their names.
+
+    Returns:
+        (planes, rows, columns), or with channels last.
     """
     if not isinstance(path, Carried) and os.path.isdir(path):
         volume = slice_folders.read_slices(path)
@@ -92,7 +97,12 @@ def check_volume_writable(
 
 
 def write_volume(path: PathLike, volume: ArrayLike) -> None:
-    """Writes .npy, a .tif stack, .vti, or without an extension a folder: whole or not at all."""
+    """Writes a volume, whole or not at all.
+
+    Args:
+        path: A .npy, .tif or .vti file or, without an extension, a folder for the slices.
+        volume: (planes, rows, columns), or with 1 to 4 channels last.
+    """
     voxels = plain(as_volume(volume))
     check_volume_writable(path, voxels.dtype, voxels.shape[3])
     form = _output_format(path)

@@ -26,7 +26,12 @@ _BEST_INK, _ERROR_INK = "#0b7a4b", "#b3261e"
 def comparison_sheet(
     rows: Mapping[str, tuple[ArrayLike, Sequence[Trial]]], *, solid: bool = False
 ) -> Array:
-    """An 8-bit RGB sheet. `rows` has, by name, each example and what `compare` gave for it."""
+    """An 8-bit RGB sheet with a row for each example and a column for each method.
+
+    Args:
+        rows: By name, each example and what `compare` gave for it.
+        solid: Whether the outputs are volumes.
+    """
     if not rows:
         raise InputError("there are no examples to show; give at least one")
     columns = list(dict.fromkeys(trial.name for _, trials in rows.values() for trial in trials))

@@ -17,7 +17,13 @@ _PALEST = 0.2
 
 
 def plot_confusion(score: Score) -> Figure:
-    """A row for each true class: blue for right answers, red for wrong ones, and its rate."""
+    """A matplotlib figure of the confusion matrix.
+
+    Each true class has a row: blue for right answers, red for wrong ones, and its rate.
+
+    Args:
+        score: What `score_classifier` gave.
+    """
     count = len(score.per_class)
     names = [_shortened(str(label)) for label in score.per_class]
     side = min(max(2.6, 0.36 * count), max(9.0, 0.125 * min(count, _MOST_NAMED)))

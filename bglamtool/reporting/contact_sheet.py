@@ -34,7 +34,8 @@ def thumbnail(image: ArrayLike) -> Array:
 def contact_sheet(groups: Mapping[str, Sequence[ArrayLike]]) -> Array:
     """An 8-bit RGB sheet: each group's title above its images, 16 to a row.
 
-    Small groups share a row.
+    Args:
+        groups: The images of each group, by its title. Small groups share a row.
     """
     if not groups:
         raise InputError("there are no groups to show; give at least one")

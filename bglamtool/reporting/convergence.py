@@ -24,7 +24,11 @@ _SAMPLING = ("Sampler", "aura distance")
 
 
 def plot_convergence(steps: Sequence[Progress]) -> Figure:
-    """A line for each stage, from the `steps` that a `progress` callback was given."""
+    """A matplotlib figure of the distance after each sweep, with a line for each stage.
+
+    Args:
+        steps: What a `progress` function was given. Collect them with `progress=steps.append`.
+    """
     if not steps:
         raise InputError("there are no steps to plot; collect them with progress=steps.append")
     panels = [

@@ -16,7 +16,12 @@ _MOST_COLUMNS = 4
 def plot_correlation(
     volumes: Mapping[str, Microstructure], *, example: Microstructure | None = None
 ) -> Figure:
-    """A line for each of the named `volumes`, and a dashed one for the `example`."""
+    """A matplotlib figure of two-point correlations, with a panel for each phase.
+
+    Args:
+        volumes: By name, what `microstructure` gave for each volume. Each gets a line.
+        example: The same for the example, which gets a dashed line.
+    """
     if not volumes:
         raise InputError("there is nothing to plot; give a name and its microstructure")
     phases = max((one.phases for one in volumes.values()), key=len)

@@ -61,7 +61,13 @@ class _Grid:
 def plot_matrices(
     matrices: AuraMatrices, image: ArrayLike | None = None, *, title: str = "BGLAMs"
 ) -> Figure:
-    """A matplotlib figure with each matrix at its offset's place and `image` in the centre."""
+    """A matplotlib figure with each matrix at its offset's place.
+
+    Args:
+        matrices: The matrices of an image, from `analyze`.
+        image: An image to show in the centre.
+        title: The figure's heading.
+    """
     if matrices.offsets.shape[1] != 2:
         raise InputError("the offsets are those of a volume; plot the matrices of an image")
     grid = _Grid.around(matrices)

@@ -25,7 +25,13 @@ _COLOURS = (
 
 
 def label_overlay(image: ArrayLike, labels: ArrayLike, names: Sequence[object]) -> Array:
-    """8-bit RGB: `image` tinted by `labels`, which index `names`, and a legend to its right."""
+    """An 8-bit RGB picture of an image tinted by its labels, with a legend to its right.
+
+    Args:
+        image: The image that was segmented.
+        labels: For each pixel an index into `names`, such as `segment` gives.
+        names: What the legend calls each label.
+    """
     gray, indices = gray_of(prepare(image, crop=False)), np.asarray(labels)
     check_same_size(indices.shape, gray.shape, "the array of labels")
     if indices.dtype.kind not in "iu" or indices.min() < 0 or indices.max() >= len(names):

@@ -31,10 +31,28 @@ def inpaint(
     threads: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> Texture:
-    """`image` with new texture where `hole` is set, or without one, where it is mostly transparent.
+    """Fills a hole in an image with new texture. Every other pixel stays exact.
 
-    Every other pixel stays exact. The texture comes from around the hole, or from `example`; `mask`
-    limits it to a part of that. With `tile`, the opposite borders are taken to meet.
+    Args:
+        image: An image or a `Material`.
+        hole: An array of (rows, columns) that is set at the pixels to fill. By default they are
+            those where the image is mostly transparent.
+        example: Where the new texture is taken from. By default, from around the hole.
+        mask: The pixels that may be used of `example` or, without one, of the image.
+        tile: Take the opposite borders to meet, so that an image that tiles still does.
+        method: "aura", or "portilla-simoncelli", which takes no maps.
+        seed: Another seed gives another texture.
+        threads: How many threads to use; by default all cores. The result is the same.
+        progress: A function that gets a `Progress` after each sweep.
+
+    Returns:
+        An image, or a `Material` if `image` is one.
+
+    >>> image = np.random.default_rng(0).integers(0, 256, (48, 48), np.uint8)
+    >>> hole = np.zeros((48, 48), bool)
+    >>> hole[20:28, 20:28] = True
+    >>> np.array_equal(inpaint(image, hole)[~hole], image[~hole])
+    True
     """
     layers = layers_of(as_material(image), "the image")
     keep = ~hole_of(layers[0], hole)
@@ -70,7 +88,24 @@ def extend(
     threads: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> Texture:
-    """`image`, exact, in the middle of a texture that tiles. `size` is as in `synthesize`."""
+    """Grows new texture around an image, which stays exact in the middle. The result tiles.
+
+    Args:
+        image: An image or a `Material`.
+        size: A side or (rows, columns), no smaller than the image. By default twice the image's.
+        mask: The pixels of the image that the new texture is taken from.
+        method: "aura", or "portilla-simoncelli", which takes no maps.
+        seed: Another seed gives another texture.
+        threads: How many threads to use; by default all cores. The result is the same.
+        progress: A function that gets a `Progress` after each sweep.
+
+    Returns:
+        An image, or a `Material` if `image` is one.
+
+    >>> image = np.random.default_rng(0).integers(0, 256, (32, 32), np.uint8)
+    >>> np.array_equal(extend(image, 48)[8:40, 8:40], image)
+    True
+    """
     (source,) = examples_of([image], mask, None, None)
     inner = source.used.shape
     options = Options(
@@ -98,9 +133,24 @@ def make_tileable(
     threads: int | None = None,
     progress: ProgressCallback | None = None,
 ) -> Texture:
-    """`image` with `border` pixels at each edge made anew, so that it tiles. The rest stays exact.
+    """Makes the edges of an image anew, so that it tiles. The rest stays exact.
 
-    By default the border is an eighth of the shorter side.
+    Args:
+        image: An image or a `Material`.
+        border: How many pixels at each edge are made anew. By default an eighth of the shorter
+            side.
+        mask: The pixels of the image that the new texture is taken from.
+        method: "aura", or "portilla-simoncelli", which takes no maps.
+        seed: Another seed gives another texture.
+        threads: How many threads to use; by default all cores. The result is the same.
+        progress: A function that gets a `Progress` after each sweep.
+
+    Returns:
+        An image of the same size, or a `Material` if `image` is one.
+
+    >>> image = np.random.default_rng(0).integers(0, 256, (32, 32), np.uint8)
+    >>> np.array_equal(make_tileable(image, 4)[4:-4, 4:-4], image[4:-4, 4:-4])
+    True
     """
     (source,) = examples_of([image], mask, None, None)
     shape = source.used.shape

@@ -21,7 +21,9 @@ class Material:
     """
 
     colour: Array
+    """The image of the colours."""
     maps: Mapping[str, Array] = field(default_factory=dict)
+    """The other layers, by name."""
 
 
 Texture = TypeVar("Texture", Array, Material)

@@ -2,6 +2,11 @@
 
 Beside each partition's matrices with its own neighbours are matrices between two partitions and
 between two scales. The logarithms of filter strengths and a fine histogram of tones complete them.
+
+The root makes the Euclidean distance of two matrices their Hellinger distance, up to a factor. The
+number of scales, the edges, the pairs and the weights are settings, not derived from a formula; the
+classifier's defaults were chosen on the sets of docs/benchmarks.md. Saved classifiers depend on all
+of them, so a change needs a feature set with a new name.
 """
 
 from functools import cache
@@ -22,23 +27,34 @@ DIRECTION is the slope's, in eighths of a turn, or 8 where it is flat. FORM is a
 bright blob, a dark or bright line, or a saddle. BEND is the direction of the strongest curvature in
 four steps, plus 4 on a bright crest. RING is the uniform local binary pattern.
 """
+# The labels of each partition above: one more than its finite edges, or the cases just listed.
+# RING has 0 to 8 neighbours set in one run, and one label for all other patterns.
 _LEVELS = (8, 8, 7, 7, 6, 9, 6, 8, 10)
+# Eight even levels of 0 to 256. Half a value lower, as if the gray were rounded first.
 _GRAY_EDGES = np.arange(32, 256, 32, dtype=np.float32) - np.float32(0.5)
+# In gray values: CONTRAST sees how strong the detail is, which BAND cannot.
 _CONTRAST_EDGES = np.array([-16, -6, -2, 0, 2, 6, 16], np.float32)
-# In deviations. The kernel takes seven edges; nothing exceeds the spare ones.
+# In the image's own deviations, so that these see the pattern apart from the lighting.
+# The kernel takes seven edges; nothing exceeds the spare ones.
 _TONE_EDGES = np.array([-1.6, -0.9, -0.3, 0.3, 0.9, 1.6, np.inf], np.float32)
 _BAND_EDGES = np.array([-1.5, -0.7, -0.2, 0.2, 0.7, 1.5, np.inf], np.float32)
 _SLOPE_EDGES = np.array([0.2, 0.4, 0.7, 1.1, 1.7, np.inf, np.inf], np.float32)
 _EDGES = np.array([_GRAY_EDGES, _CONTRAST_EDGES, _TONE_EDGES, _BAND_EDGES, _SLOPE_EDGES])
+# DIRECTION is flat below this share of the usual slope.
 _FLAT_SLOPE = 0.4
+# Nine levels of a colour difference. The middle one holds gray.
 _CHROMA_EDGES = np.array([-48, -24, -10, -3, 3, 10, 24, 48])
 
-# Each an eighth of a turn from the last.
+# Each an eighth of a turn from the last, which `_orbits` relies on. The other four neighbours
+# would only give the transposes.
 _OFFSETS = ((0, 1), (1, 1), (1, 0), (1, -1))
+# The roots of any matrix have length 1, so a weight is the length of its part of the vector.
 _NEIGHBOUR_WEIGHTS = {GRAY: 0.35, CONTRAST: 0.25, FORM: 0.5, DIRECTION: 0.25}
+# Matrices at offset (0, 0): of two partitions, and of one partition at two scales.
 _CROSSED = ((TONE, BAND), (TONE, SLOPE), (RING, SLOPE), (DIRECTION, BEND), (TONE, RING))
 _ACROSS_SCALES = (BAND, SLOPE, DIRECTION, FORM, BEND)
 _CROSS_WEIGHT, _HISTOGRAM_WEIGHT, _COLOUR_WEIGHT = 0.45, 1.5, 1.0
+# Of the log strengths as they are, and less their mean, which takes the overall contrast out.
 _STRENGTH_WEIGHT, _PROFILE_WEIGHT = 1.0, 0.75
 # Past this many pixels, a scale is counted on every other row.
 _MOST_DENSE_PIXELS = 96 * 96

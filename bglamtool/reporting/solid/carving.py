@@ -36,12 +36,18 @@ def render(
     shadow: bool = True,
     threads: int | None = None,
 ) -> Array:
-    """An 8-bit picture of `shape` carved from `volume`: "cube", "cut", "sphere", "torus" or a Mesh.
+    """An 8-bit picture of an object carved from a volume.
 
-    `size` is a side or (rows, columns). `view` is the viewer's turn to the right and rise, in
-    degrees; (0, 0) faces the first plane. `span` voxels lie along the object's longest side, and
-    the volume repeats as needed. Without it, the volume's longest side does, and a cube takes the
-    volume's proportions. `background` is a CSS colour, or "transparent" for an RGBA picture.
+    Args:
+        volume: The (plane, row, column[, channel]) array to carve.
+        shape: "cube", "cut", "sphere", "torus" or a `Mesh`.
+        size: The picture's side, or (rows, columns).
+        view: The viewer's turn to the right and rise, in degrees; (0, 0) faces the first plane.
+        span: How many voxels lie along the object's longest side; the volume repeats as needed. By
+            default the volume's longest side does, and a cube takes the volume's proportions.
+        background: A CSS colour, or "transparent" for an RGBA picture.
+        shadow: Whether the object casts a shadow on the floor.
+        threads: How many threads to use; by default all cores. The result is the same.
 
     >>> render(np.indices((8, 8, 8)).sum(axis=0) % 2, "sphere", size=(24, 32)).shape
     (24, 32, 3)

@@ -19,7 +19,12 @@ _MOST_FRAMES = 256
 
 
 def slice_sheet(volume: ArrayLike, *, count: int = 5) -> Array:
-    """An 8-bit RGB sheet with a row for each of z, y and x: `count` slices, evenly spaced."""
+    """An 8-bit RGB sheet with a row of slices across each of z, y and x.
+
+    Args:
+        volume: A (plane, row, column[, channel]) array.
+        count: How many evenly spaced slices a row has, from 1 to 64.
+    """
     colours, _ = visible(as_volume(volume))
     count, longest = check_integer("count", count, 1, 64), max(colours.shape[:3])
     rows = []
@@ -47,7 +52,9 @@ def slice_sheet(volume: ArrayLike, *, count: int = 5) -> Array:
 def sweep(volume: ArrayLike, *, direction: str | Sequence[float] = "z") -> Array:
     """The 8-bit frames of a cut that moves through `volume`, for `write_animation`.
 
-    `direction` is "x", "y", "z", or a vector in the order of the array: (z, y, x).
+    Args:
+        volume: A (plane, row, column[, channel]) array.
+        direction: Where the cut moves: "x", "y", "z", or a vector in the array's order, (z, y, x).
     """
     colours, are_labels = visible(as_volume(volume))
     normal, sides = normal_of(direction), np.array(colours.shape[:3])

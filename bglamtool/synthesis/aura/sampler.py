@@ -1,4 +1,10 @@
-"""The sparse multiscale sampler: labels from aura matrices alone, from coarse to fine."""
+"""The sparse multiscale sampler: labels from aura matrices alone, from coarse to fine.
+
+A visit gives a pixel the label with the most votes. Each neighbour selects one row of a matrix,
+whose entries vote: a little for being in the example at all, and more while the output lacks that
+pair. That lowers the distance of equation 3.13 of Qin's thesis. The coarsest scale starts as noise,
+and each finer one from the votes of its parents. See docs/methods/aura.md.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

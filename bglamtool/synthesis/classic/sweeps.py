@@ -1,4 +1,8 @@
-"""The thesis's sampling of each channel at one scale: start, sweep, and know when to stop."""
+"""The thesis's sampling of each channel at one scale: start, sweep, and know when to stop.
+
+A sweep visits the pixels, and gives each a level that brings the output's matrices nearer to the
+example's (chapter 4 of Qin's thesis).
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Sequence

@@ -1,4 +1,9 @@
-"""The loop that images and solids share: match the subbands, then the colours, and again."""
+"""The loop that images and solids share: match the subbands, then the colours, and again.
+
+Noise is split into a pyramid, each subband is given the histogram of the example's, and the pyramid
+is collapsed. That disturbs the histogram of the pixels, and matching it disturbs the subbands, so
+the two take turns (Heeger and Bergen 1995).
+"""
 
 from collections.abc import Callable
 from math import prod

@@ -1,4 +1,9 @@
-"""From noise to texture: projections at half size, then at full size, then a short descent."""
+"""From noise to texture: projections at half size, then at full size, then a short descent.
+
+A texture is taken to be any image with the example's statistics in a complex steerable pyramid.
+Each projection changes the image so that one family of them is met, and the families take turns
+(Portilla and Simoncelli 1999, section 3).
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice

@@ -1,4 +1,9 @@
-"""Wei and Levoy's synthesis of an image, from the coarsest scale to the finest."""
+"""Wei and Levoy's synthesis of an image, from the coarsest scale to the finest.
+
+Each pixel copies the example's pixel whose neighbourhood, at this scale and the next coarser one,
+is most like its own. Tree-structured vector quantization finds it (Wei and Levoy 2000).
+docs/methods/wei-levoy.md lists the departures from the paper.
+"""
 
 from collections.abc import Sequence
 from math import prod
