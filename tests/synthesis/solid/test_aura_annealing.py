@@ -13,7 +13,7 @@ from bglamtool.synthesis.solid.aura.counts import (
     kernel_steps,
 )
 from bglamtool.synthesis.solid.aura.palette import UNUSED, quantize
-from bglamtool.synthesis.solid.aura.targets import Example, Reach, read_targets
+from bglamtool.synthesis.solid.aura.targets import Grid, Reach, read_targets
 
 OFFSETS = np.array([(0, 0, 1), (1, -1, 0), (1, 1, -2)])
 PLANES = np.array([[(0, 1, 0), (0, 0, 1)], [(1, 0, 0), (0, 1, -1)]])
@@ -44,7 +44,7 @@ def annealer_for(shape, levels, threads=1):
     rng = np.random.default_rng(0)
     palette, (grid,) = quantize([rng.integers(0, levels, (9, 9, 9, 1))], 32)
     reach = Reach(1, (4,), (1, 2), diagonals=True)
-    targets = read_targets([Example(grid, (0, 1, 2))], palette, reach, shape, 1)
+    targets = read_targets([Grid(grid, (0, 1, 2))], palette, reach, shape, 1)
     volume = rng.integers(0, len(palette.shares), shape, np.uint8)
     return Annealer(volume, targets, threads), targets.stencils
 
