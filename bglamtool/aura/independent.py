@@ -1,4 +1,8 @@
-"""Chooses the matrices of a set that the others do not explain."""
+"""Chooses the matrices of a set that the others do not explain.
+
+Neighbouring offsets have much the same matrix. The thesis's synthesis may therefore take them as
+mixtures of a few sources, found by independent component analysis, and keep one for each source.
+"""
 
 import warnings
 

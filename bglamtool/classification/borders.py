@@ -1,4 +1,8 @@
-"""Moves the borders of a rough segmentation to where the texture changes."""
+"""Moves the borders of a rough segmentation to where the texture changes.
+
+The core of each region gives its aura matrices. A pixel costs a class as much as its pairs of
+levels are unlikely under them, and a Potts model weighs those costs against the borders' length.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,8 @@
-"""A copy of a texture with its spectrum and histogram, but none of its shapes."""
+"""A copy of a texture with its spectrum and histogram, but none of its shapes.
+
+Shapes lie in the phases of the Fourier transform. So those are drawn at random, and the texture's
+values are put back by rank.
+"""
 
 import numpy as np
 

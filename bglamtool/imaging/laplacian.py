@@ -1,5 +1,8 @@
 """The Laplacian pyramid of an array of any dimension and shape, by the filter (1, 4, 6, 4, 1) / 16.
 
+Each level is what is lost when the array is smoothed, halved and enlarged again. Heeger and Bergen
+(1995) match the histograms of these levels.
+
 float32 stays float32; all else becomes float64. Every level keeps the units of the array. Borders
 are reflected about their last sample, or with `wrap` they meet their opposites.
 """

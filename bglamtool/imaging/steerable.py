@@ -1,5 +1,8 @@
 """The steerable pyramid, real or complex, built in the frequency domain of a periodic image.
 
+Each scale is split into oriented bands and a low-pass rest, which is halved and split again. The
+complex form is that of Portilla and Simoncelli (2000).
+
 Images are (..., row, column) of any shape. float32 stays float32; all else becomes float64. Bands
 keep the units of the image at every scale, so the low-pass residual has the image's mean.
 """

@@ -1,4 +1,8 @@
-"""How much of each pixel a new patch takes from what lies under it."""
+"""How much of each pixel a new patch takes from what lies under it.
+
+An overlap is either feathered (Liang et al. 2001), or cut along the path of least error, which
+dynamic programming finds (Efros and Freeman 2001).
+"""
 
 from itertools import pairwise
 

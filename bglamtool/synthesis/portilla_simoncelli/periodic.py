@@ -1,6 +1,7 @@
 """Makes an example whole and periodic, so that its borders and holes do not count as texture.
 
-The statistics are then those of an image that exists, and can all be met at once.
+The statistics are then those of an image that exists, and can all be met at once. The steps between
+opposite borders go with the smooth part of the periodic-plus-smooth split (Moisan 2011).
 """
 
 import numpy as np

@@ -1,4 +1,8 @@
-"""One scale of the solid sampler: sweeps that lower the chi-square distance to the targets."""
+"""One scale of the solid sampler: sweeps that lower the chi-square distance to the targets.
+
+A voxel's new level is drawn from the Boltzmann distribution of what each level would add to that
+distance. The temperature lets the volume leave local minima.
+"""
 
 import numpy as np
 
