@@ -15,28 +15,12 @@ Array = NDArray[Any]
 
 def as_image(image: ArrayLike, name: str = "the image") -> Array:
     """`image` as a (row, column, channel) view: gray, gray and alpha, RGB, or RGBA."""
-    array = np.asarray(image)
-    if array.ndim == 2:
-        array = array[..., None]
-    if array.ndim != 3 or array.shape[2] > 4 or array.size == 0:
-        raise InputError(
-            f"{name} has shape {np.shape(image)}; use (rows, columns) or "
-            "(rows, columns, channels) with 1 to 4 channels"
-        )
-    return _of_numbers(array, name)
+    return _with_channels(image, ("rows", "columns"), name)
 
 
 def as_volume(volume: ArrayLike, name: str = "the volume") -> Array:
     """`volume` as a (plane, row, column, channel) view. Three dimensions are always gray."""
-    array = np.asarray(volume)
-    if array.ndim == 3:
-        array = array[..., None]
-    if array.ndim != 4 or array.shape[3] > 4 or array.size == 0:
-        raise InputError(
-            f"{name} has shape {np.shape(volume)}; use (planes, rows, columns) or "
-            "(planes, rows, columns, channels) with 1 to 4 channels"
-        )
-    return _of_numbers(array, name)
+    return _with_channels(volume, ("planes", "rows", "columns"), name)
 
 
 def looks_like_volume(array: ArrayLike) -> bool:
@@ -48,7 +32,16 @@ def is_volume_shape(shape: tuple[int, ...]) -> bool:
     return len(shape) == 4 or (len(shape) == 3 and shape[2] > 4)
 
 
-def _of_numbers(array: Array, name: str) -> Array:
+def _with_channels(given: ArrayLike, axes: tuple[str, ...], name: str) -> Array:
+    array = np.asarray(given)
+    if array.ndim == len(axes):
+        array = array[..., None]
+    if array.ndim != len(axes) + 1 or array.shape[-1] > 4 or array.size == 0:
+        sides = ", ".join(axes)
+        raise InputError(
+            f"{name} has shape {np.shape(given)}; use ({sides}) or "
+            f"({sides}, channels) with 1 to 4 channels"
+        )
     if array.dtype.kind not in "buif":
         raise InputError(f"{name} holds {array.dtype}; use integers or floats")
     if array.dtype.kind == "f" and not np.isfinite(array).all():
@@ -64,9 +57,9 @@ def without_alpha(image: Array) -> Array:
     return image[..., :-1] if has_alpha(image) else image
 
 
-def visible_pixels(image: Array) -> Array:
-    """True where a (row, column, channel) image is not fully transparent."""
-    return image[..., -1] > 0 if has_alpha(image) else np.ones(image.shape[:2], bool)
+def visible_pixels(pixels: Array) -> Array:
+    """True where an image or a volume, with channels last, is not fully transparent."""
+    return pixels[..., -1] > 0 if pixels.shape[-1] in (2, 4) else np.ones(pixels.shape[:-1], bool)
 
 
 def black_where_transparent(image: Array) -> Array:

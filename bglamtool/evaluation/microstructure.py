@@ -8,10 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.core.arrays import Array, as_image, as_volume, has_alpha, looks_like_volume
+from bglamtool.core.arrays import (
+    Array,
+    as_image,
+    as_volume,
+    has_alpha,
+    looks_like_volume,
+    visible_pixels,
+)
 from bglamtool.core.errors import InputError, check_integer
 from bglamtool.core.limits import MAX_VOLUME_SIDE
-from bglamtool.imaging.labels import MOST_LABELS, label_values
+from bglamtool.imaging.labels import MOST_REPORTED_LABELS, label_values
 
 LAGS = 32
 _VOXELS_A_BAND = 2**22
@@ -75,8 +82,8 @@ def microstructure(labels: ArrayLike, *, lags: int = LAGS) -> Microstructure:
     found = measure([voxels], connectivity=is_volume, lags=lags)
     if found is None:
         raise InputError(
-            f"the labels have more than {MOST_LABELS} distinct values, or none that is visible; "
-            "segment them first"
+            f"the labels have more than {MOST_REPORTED_LABELS} distinct values, or none that is "
+            "visible; segment them first"
         )
     return found
 
@@ -89,7 +96,9 @@ def measure(
     if values is None:
         return None
     lags = min(lags, max(max(volume.shape[:3]) for volume in volumes) - 1)
-    pairs = sum(_pair_counts(_visible(volume), lags) for volume in volumes) + np.zeros(lags + 1)
+    pairs = sum(_pair_counts(visible_pixels(volume), lags) for volume in volumes) + np.zeros(
+        lags + 1
+    )
     phases, agreement = [], 0.0
     for value in values:
         members = [(volume == value).all(axis=3) for volume in volumes]
@@ -104,16 +113,12 @@ def measure(
 def _phase_values(volumes: Sequence[Array]) -> Array | None:
     found = []
     for volume in volumes:
-        visible = volume[_visible(volume)][None, None] if has_alpha(volume[0]) else volume
+        visible = volume[visible_pixels(volume)][None, None] if has_alpha(volume[0]) else volume
         values = label_values(visible) if visible.size else None
         if values is None or values.shape[1] != volumes[0].shape[3]:
             return None
         found.append(values)
     return label_values(np.concatenate(found)[None, None])
-
-
-def _visible(volume: Array) -> Array:
-    return volume[..., -1] > 0 if has_alpha(volume[0]) else np.ones(volume.shape[:3], bool)
 
 
 def _pair_counts(member: Array, lags: int) -> Array:

@@ -28,9 +28,7 @@ from bglamtool.evaluation.signature import (
     Signature,
     signature_of,
 )
-from bglamtool.evaluation.value_ranges import white_of
-from bglamtool.imaging.labels import label_range
-from bglamtool.imaging.tones import ValueRange, value_range
+from bglamtool.imaging.tones import ValueRange, label_range, value_range, white_of
 
 BYTES_A_PIXEL = 8
 _VERSION = 1

@@ -1,19 +1,12 @@
 """Which of an output's values stand for the example's black and white."""
 
-from typing import Any
-
 import numpy as np
 
 from bglamtool.core.arrays import Array
 from bglamtool.evaluation.planes import scaled, spread
-from bglamtool.imaging.labels import label_range
-from bglamtool.imaging.tones import ValueRange, value_range
+from bglamtool.imaging.tones import ValueRange, label_range, value_range, white_of
 
 _PROBES = 1024
-
-
-def white_of(dtype: np.dtype[Any]) -> float:
-    return float(np.iinfo(dtype).max) + 1 if dtype.kind in "iu" else 1.0
 
 
 def _has_phases(quantiles: Array, gray: Array) -> bool:

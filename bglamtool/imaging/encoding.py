@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bglamtool.core.arrays import Array, cast_like
-from bglamtool.imaging.labels import MOST_PHASES, few_colours
+from bglamtool.imaging.labels import label_colours
 
 
 class Encoding(NamedTuple):
@@ -20,7 +20,7 @@ class Encoding(NamedTuple):
     def fit(cls, pixels: Array) -> "Encoding":
         """For rows of channels."""
         low, high = float(pixels.min()), float(pixels.max())
-        return cls(pixels.dtype, pixels.shape[1], low, high, few_colours(pixels, MOST_PHASES))
+        return cls(pixels.dtype, pixels.shape[1], low, high, label_colours(pixels))
 
     def encode(self, image: Array) -> Array:
         values = image.astype(self._float)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from bglamtool.core.arrays import Array
-from bglamtool.imaging.tones import ValueRange
 
-MOST_PHASES = 16
-MOST_LABELS = 8
+# Synthesis gives an example with so few colours no others.
+MOST_SYNTHESIZED_LABELS = 16
+# With so few, they also get microstructure statistics, and are cut and drawn without blending.
+MOST_REPORTED_LABELS = 8
 
 
-def few_colours(pixels: Array, most: int) -> Array | None:
+def label_colours(pixels: Array, most: int = MOST_SYNTHESIZED_LABELS) -> Array | None:
     """The distinct rows of channels, as first met, or None if there are more than `most`."""
     # A sample settles it at once for a photograph.
     for rest in (pixels[:: len(pixels) // 256 | 1], pixels):
@@ -23,9 +24,17 @@ def few_colours(pixels: Array, most: int) -> Array | None:
     return np.array(found)
 
 
+def label_numbers(pixels: Array, colours: Array) -> Array:
+    """For pixels with channels last, the index of each in `colours`; 0 if it is not there."""
+    numbers = np.zeros(pixels.shape[:-1], np.uint8)
+    for number in range(1, len(colours)):
+        numbers[(pixels == colours[number]).all(axis=-1)] = number
+    return numbers
+
+
 def label_values(volume: Array) -> Array | None:
     """The distinct voxels of a 4-D volume as sorted rows, or None if there are more than a few."""
-    found = few_colours(volume.reshape(-1, volume.shape[3]), MOST_LABELS)
+    found = label_colours(volume.reshape(-1, volume.shape[3]), MOST_REPORTED_LABELS)
     return None if found is None else np.unique(found, axis=0)
 
 
@@ -34,13 +43,7 @@ def highest_label(*arrays: Array) -> int:
     if any(array.dtype.kind not in "bui" or array.min() < 0 for array in arrays):
         return 0
     highest = max(int(array.max()) for array in arrays)
-    return highest if highest < MOST_PHASES else 0
-
-
-def label_range(colours: Array) -> ValueRange | None:
-    """For 8-bit values that number phases from 0 or 1, the range that makes the highest white."""
-    highest = highest_label(colours) if colours.dtype == np.uint8 else 0
-    return (0.0, highest * 256 / 255) if highest and colours.min() < min(highest, 2) else None
+    return highest if highest < MOST_SYNTHESIZED_LABELS else 0
 
 
 def spread_labels(array: Array, highest: int) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import check_integer
 from bglamtool.core.limits import MAX_SCALES
+from bglamtool.imaging.windows import window_sums
 
 # The coarsest scale has about 16x16 pixels, so a 5x5 window sees a third of the example's side.
 _LEAST_COARSE_SIDE, _LEAST_COARSE_PIXELS = 8, 180
@@ -98,16 +99,6 @@ def resample(values: Array, shape: tuple[int, int]) -> Array:
         upper = np.minimum(lower + 1, len(values) - 1)
         values = (values[lower] * (1 - share) + values[upper] * share).swapaxes(0, 1)
     return np.ascontiguousarray(values)
-
-
-def window_sums(values: Array, side: int) -> Array:
-    """The sum over each `side` x `side` window that fits, for a `side` that is a power of 2."""
-    step = 1
-    while step < side:
-        values = values[:-step] + values[step:]
-        values = values[:, :-step] + values[:, step:]
-        step *= 2
-    return values
 
 
 def binomial_sums(plane: Array) -> Array:

@@ -1,12 +1,33 @@
-"""The range of values that an image's levels divide."""
+"""Which values stand for black and white.
+
+A type does not tell: 16 bits often hold 12, and floats hold anything. So the values decide. They
+span the fewest usual bits that hold them or, if they cover too little of that, their own minimum to
+maximum. How little is too little depends on the purpose:
+
+- `value_range` is for cutting values into levels. It ends one above an integer white.
+- `label_range` replaces it where bytes number phases.
+- `black_and_white` is for converting between types. It stretches less readily.
+- `screen_colours` is for pictures, in which labels must be told apart.
+"""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from bglamtool.core.arrays import Array
+from bglamtool.core.arrays import Array, cast_like, has_alpha, without_alpha
+from bglamtool.imaging.labels import highest_label, label_values
 
 ValueRange = tuple[float, float]
 
 _LEAST_SHARE_OF_NOMINAL_RANGE = 1 / 8
+_WHITES = (2**8 - 1, 2**10 - 1, 2**12 - 1, 2**14 - 1, 2**16 - 1)
+# Values that cover less of their range than this would be left with 4 levels of 256.
+_LEAST_SHARE = 1 / 64
+# For floats above 1 and signed integers, a number of bits is only a guess.
+_LEAST_SHARE_OF_A_GUESS = 1 / 8
+# Grays that are closer than this are hard to tell apart once they are shaded.
+_LEAST_CONTRAST = 32
 
 
 def shares_of(values: Array, span: ValueRange) -> Array:
@@ -29,11 +50,8 @@ def value_range(*values: Array) -> ValueRange:
         return 0.0, 256.0
     if dtype.kind == "b":
         return 0.0, 1.0
-    low = min(float(array.min()) for array in values)
-    high = max(float(array.max()) for array in values)
-    nominal = 1.0
-    if dtype.kind == "u":
-        nominal = next((2.0**bits for bits in (8, 10, 12, 14) if high < 2**bits), 65536.0)
+    low, high = _extremes(values)
+    nominal = min(white_above(high, dtype), _WHITES[-1]) + 1.0 if dtype.kind == "u" else 1.0
     fits = dtype.kind != "i" and low >= 0 and high <= nominal
     if fits and (high == low or high - low >= nominal * _LEAST_SHARE_OF_NOMINAL_RANGE):
         return 0.0, nominal
@@ -49,3 +67,75 @@ def shared_ranges(first: Array, second: Array) -> tuple[ValueRange, ValueRange]:
         shared = value_range(first, second)
         return shared, shared
     return value_range(first), value_range(second)
+
+
+def label_range(colours: Array) -> ValueRange | None:
+    """For 8-bit values that number phases from 0 or 1, the range that makes the highest white."""
+    highest = highest_label(colours) if colours.dtype == np.uint8 else 0
+    return (0.0, highest * 256 / 255) if highest and colours.min() < min(highest, 2) else None
+
+
+def black_and_white(images: Sequence[Array]) -> ValueRange:
+    """Of images of one type: 0 and the usual white, or else their minimum and maximum."""
+    dtype = images[0].dtype
+    if dtype == np.uint8 or dtype.kind == "b":
+        return 0, largest_of(dtype)
+    low, high = _extremes([_visible(image) for image in images])
+    white = white_above(high, dtype)
+    least = _LEAST_SHARE if dtype.kind == "u" or white == 1 else _LEAST_SHARE_OF_A_GUESS
+    if low == high:
+        return min(low, 0), max(high, white)
+    return (0, white) if low >= 0 and high <= white and high - low >= least * white else (low, high)
+
+
+def _extremes(arrays: Sequence[Array]) -> ValueRange:
+    return min(float(a.min()) for a in arrays), max(float(a.max()) for a in arrays)
+
+
+def _visible(image: Array) -> Array:
+    seen = image[..., -1] > 0 if has_alpha(image) else None
+    return without_alpha(image)[seen if seen is not None and seen.any() else ...]
+
+
+def white_above(high: float, dtype: np.dtype[Any]) -> float:
+    """The white of the fewest usual bits that hold `high`, or 1 for floats that reach no higher."""
+    if dtype.kind in "fb" and high <= 1:
+        return 1
+    most = float(np.finfo(dtype).max) if dtype.kind == "f" else largest_of(dtype)
+    return min(next((white for white in _WHITES if high <= white), most), most)
+
+
+def largest_of(dtype: np.dtype[Any]) -> int:
+    return int(np.iinfo(dtype).max) if dtype.kind in "iu" else 1
+
+
+def white_of(dtype: np.dtype[Any]) -> float:
+    """Where the type's range ends: 256 for bytes, and 1 for floats."""
+    return float(largest_of(dtype)) + 1 if dtype.kind in "iu" else 1.0
+
+
+def screen_colours(volume: Array) -> tuple[Array, bool]:
+    """A 4-D volume as 8-bit gray or RGB, and whether it holds labels. Alpha is dropped.
+
+    Gray labels that lie close together, such as 0, 1 and 2, are spread from black to white.
+    """
+    colour = volume[..., : 1 if volume.shape[3] < 3 else 3]
+    labels = label_values(colour)
+    low, high = value_range(colour)
+    if colour.shape[3] == 1 and labels is not None and len(labels) > 1:
+        grays = _as_bytes(labels[:, 0], low, high)
+        if np.diff(grays).min() < _LEAST_CONTRAST:
+            grays = cast_like(np.linspace(0, 255, len(labels)), grays.dtype)
+        return np.stack([grays[np.searchsorted(labels[:, 0], plane)] for plane in colour]), True
+    if colour.dtype == np.uint8:
+        are_ids = colour.shape[3] == 1 and labels is None and colour.max() < _LEAST_CONTRAST
+        if not are_ids:
+            return colour, labels is not None
+        high = float(colour.max())
+    return np.stack([_as_bytes(plane, low, high) for plane in colour]), labels is not None
+
+
+def _as_bytes(values: Array, low: float, high: float) -> Array:
+    # Halved, so that the widest floats do not overflow.
+    share = (values.astype(np.float64) / 2 - low / 2) / max(high / 2 - low / 2, 1e-300)
+    return np.minimum(share * 256, 255).astype(np.uint8)

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from bglamtool.core.arrays import as_image, has_alpha
-from bglamtool.reporting.solid.colours import visible
+from bglamtool.imaging.tones import screen_colours
 from bglamtool.reporting.theme import PAPER
 
 
 def picture_of(image: ArrayLike) -> Image.Image:
     """8-bit gray or RGB, with paper behind what is transparent."""
     pixels = as_image(image)
-    colours = visible(pixels[None])[0][0]
+    colours = screen_colours(pixels[None])[0][0]
     picture = Image.fromarray(colours[..., 0] if colours.shape[2] == 1 else colours)
     if not has_alpha(pixels):
         return picture

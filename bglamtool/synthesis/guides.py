@@ -18,9 +18,8 @@ from bglamtool.core.arrays import (
 from bglamtool.core.errors import InputError
 from bglamtool.core.luminance import luminance
 from bglamtool.imaging.conversion import to_unit_range
-from bglamtool.imaging.labels import label_range
 from bglamtool.imaging.pyramid import double, halve, halve_weighted
-from bglamtool.imaging.tones import shares_of, value_range
+from bglamtool.imaging.tones import label_range, shares_of, value_range
 from bglamtool.synthesis.examples import PerExample, one_each
 
 _FLOAT = np.dtype(np.float32)

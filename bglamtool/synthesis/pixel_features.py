@@ -1,11 +1,11 @@
-"""What the methods that copy pixels compare them by, and where a window fits in a mask."""
+"""What the methods that copy pixels compare them by."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from bglamtool.core.arrays import Array
-from bglamtool.imaging.labels import MOST_PHASES, few_colours
+from bglamtool.imaging.labels import label_colours, label_numbers
 
 MOST_FEATURES = 4
 _MAP_WEIGHT = 0.6
@@ -39,11 +39,9 @@ def features_of(layers: Sequence[Array], used: Array) -> Array:
 
 def _columns(pixels: Array) -> list[Array]:
     """Each distinct channel that varies, on one scale; for labels, a code of 0s and 1s."""
-    phases = few_colours(pixels, MOST_PHASES)
+    phases = label_colours(pixels)
     if phases is not None:
-        labels = np.zeros(len(pixels), np.uint8)
-        for number, phase in enumerate(phases):
-            labels[(pixels == phase).all(axis=1)] = number
+        labels = label_numbers(pixels, phases)
         if len(phases) > MOST_FEATURES + 1:
             bits = range((len(phases) - 1).bit_length())
             return [(labels >> bit & 1).astype(np.float32) for bit in bits]
@@ -56,19 +54,3 @@ def _columns(pixels: Array) -> list[Array]:
     halves = [channel.astype(float) / 2 - float(channel.min()) / 2 for channel in distinct]
     span = max(half.max() for half in halves)
     return [(half / span).astype(np.float32) for half in halves if half.any()]
-
-
-def box_sums(values: Array, shape: Sequence[int]) -> Array:
-    """The sum over each window of `shape` that fits."""
-    for side in shape:
-        running = np.zeros((len(values) + 1, values.shape[1]), np.result_type(values, np.int32))
-        np.cumsum(values, axis=0, out=running[1:])
-        values = (running[side:] - running[:-side]).T
-    return values
-
-
-def whole_windows(used: Array, shape: Sequence[int]) -> Array:
-    """For each window of `shape` that fits, whether all its pixels are texture."""
-    if used.all():
-        return np.ones(np.maximum(np.subtract(used.shape, shape) + 1, 0), bool)
-    return box_sums(~used, shape) == 0

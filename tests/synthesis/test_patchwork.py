@@ -6,7 +6,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bglamtool import read_image, synthesize
 from bglamtool._kernels.matching import BARRED_PRICE, Matcher
 from bglamtool._kernels.voting import vote
-from bglamtool.synthesis.aura.patchwork import whole_patches
 
 seeds, sides, strides = st.integers(0, 2**32), st.integers(1, 19), st.sampled_from([2, 4])
 
@@ -71,12 +70,6 @@ def test_a_thorough_search_finds_the_cheapest_allowed_patch(seed, rows, columns,
         apart = np.abs(np.indices((5, 5)).T - shunned[i, j]).max(axis=2).T
         costs = squares + prices + 10**5 * (np.abs(apart - 3) <= 1)
         assert costs[tuple(after[i, j])] == costs.min()
-
-
-def test_a_patch_is_whole_only_without_masked_pixels():
-    weights = np.ones((9, 11), np.float32)
-    weights[0, 1] = 0
-    assert whole_patches(weights).astype(int).tolist() == [[0, 0, 1, 1], [1, 1, 1, 1]]
 
 
 def test_plain_and_vector_paths_give_the_same_bytes(samples, monkeypatch):

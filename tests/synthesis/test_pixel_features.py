@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-from hypothesis import given, strategies as st
-from numpy.lib.stride_tricks import sliding_window_view
 
-from bglamtool.synthesis.pixel_features import features_of, whole_windows
+from bglamtool.synthesis.pixel_features import features_of
 
 
 def test_features_are_uncorrelated_and_ignore_what_is_masked():
@@ -24,10 +22,3 @@ def test_labels_stay_apart_whatever_their_values(count):
     features = features_of([labels], used)
     assert len(np.unique(features[0].round(2), axis=0)) == count
     assert np.array_equal(features_of([100 - labels**3], used), features)
-
-
-@given(st.integers(0, 99), st.integers(1, 7), st.integers(1, 9))
-def test_whole_windows_agree_with_a_plain_search(seed, rows, columns):
-    used = np.random.default_rng(seed).random((7, 9)) > 0.03
-    expected = sliding_window_view(used, (rows, columns)).all(axis=(2, 3))
-    assert np.array_equal(whole_windows(used, (rows, columns)), expected)

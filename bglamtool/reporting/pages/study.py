@@ -15,9 +15,9 @@ from bglamtool.core.errors import InputError
 from bglamtool.evaluation.comparison import Trial
 from bglamtool.evaluation.tally import KEY, VERSION
 from bglamtool.imaging.sections import section
+from bglamtool.imaging.tones import screen_colours
 from bglamtool.reporting.display import data_uri, picture_of, scaled
 from bglamtool.reporting.pages import template
-from bglamtool.reporting.solid.colours import visible
 from bglamtool.synthesis.solid.views import orientations
 
 _PICTURES_A_SCREEN, _MOST_OUTPUTS_A_SCREEN = 12, 5
@@ -75,7 +75,7 @@ class Study:
         return page, key | {"similar": list(owners), "smooth": list(self._films)}
 
     def _slices(self, volume: Array) -> list[Array]:
-        colours, _ = visible(as_volume(volume))
+        colours, _ = screen_colours(as_volume(volume))
         # A volume that is flat along an axis has no slices worth showing across the others.
         axes = [a for a in range(3) if min(np.delete(colours.shape[:3], a)) >= 8] or [0]
         return [
@@ -87,7 +87,7 @@ class Study:
         ]
 
     def _films_of(self, volume: Array) -> list[str]:
-        colours, are_labels = visible(as_volume(volume))
+        colours, are_labels = screen_colours(as_volume(volume))
         side, films = min(_LONGEST_SIDE, max(colours.shape[:3])), []
         for _ in range(_DIRECTIONS):
             normal = [self._random.gauss() for _ in range(3)]

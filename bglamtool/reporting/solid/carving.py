@@ -16,9 +16,9 @@ from bglamtool.core.meshes import Mesh, checked_mesh
 from bglamtool.core.threads import map_threads, thread_count
 from bglamtool.reporting.solid import shapes
 from bglamtool.reporting.solid.camera import Camera, frame_of, framing
-from bglamtool.reporting.solid.colours import from_light, to_light
 from bglamtool.reporting.solid.lighting import floor_shadow, studio
 from bglamtool.reporting.solid.paint import paint_of
+from bglamtool.reporting.solid.srgb import from_light, to_light
 
 SHAPES = ("cube", "cut", "sphere", "torus")
 _BAND_ROWS = 32

@@ -6,7 +6,8 @@ import numpy as np
 
 from bglamtool._kernels.shading import CUBIC, LINEAR, MAJORITY, Paint
 from bglamtool.core.arrays import Array
-from bglamtool.reporting.solid.colours import from_light, to_light, visible
+from bglamtool.imaging.tones import screen_colours
+from bglamtool.reporting.solid.srgb import from_light, to_light
 
 _DECODING = to_light(np.arange(257))
 # Past this, a pixel's samples would skip voxels.
@@ -20,7 +21,7 @@ def paint_of(
     volume: Array, vertices: Array, voxels_per_unit: float, pixels_per_unit: float
 ) -> Paint:
     """The first voxel lies at the top left front corner of the box around `vertices`."""
-    colours, are_labels = visible(volume)
+    colours, are_labels = screen_colours(volume)
     turned = _AXES * voxels_per_unit
     placement = np.column_stack([turned, -(vertices @ turned.T).min(axis=0)])
     voxels_a_pixel = voxels_per_unit / pixels_per_unit

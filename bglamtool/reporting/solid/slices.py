@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from bglamtool.core.arrays import Array, as_volume
 from bglamtool.core.errors import check_choice, check_integer
 from bglamtool.imaging.sections import section, section_axes
-from bglamtool.reporting.solid.colours import visible
+from bglamtool.imaging.tones import screen_colours
 from bglamtool.reporting.theme import INK, PAPER
 
 _AXIS_NAMES = ("z", "y", "x")
@@ -25,7 +25,7 @@ def slice_sheet(volume: ArrayLike, *, count: int = 5) -> Array:
         volume: A (plane, row, column[, channel]) array.
         count: How many evenly spaced slices a row has, from 1 to 64.
     """
-    colours, _ = visible(as_volume(volume))
+    colours, _ = screen_colours(as_volume(volume))
     count, longest = check_integer("count", count, 1, 64), max(colours.shape[:3])
     rows = []
     for axis, side in enumerate(colours.shape[:3]):
@@ -56,7 +56,7 @@ def sweep(volume: ArrayLike, *, direction: str | Sequence[float] = "z") -> Array
         volume: A (plane, row, column[, channel]) array.
         direction: Where the cut moves: "x", "y", "z", or a vector in the array's order, (z, y, x).
     """
-    colours, are_labels = visible(as_volume(volume))
+    colours, are_labels = screen_colours(as_volume(volume))
     normal, sides = normal_of(direction), np.array(colours.shape[:3])
     longest = int(sides.max())
     size = (longest, longest)

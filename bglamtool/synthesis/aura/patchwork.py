@@ -1,4 +1,8 @@
-"""An output made of overlapping patches of the example, at one scale."""
+"""An output made of overlapping patches of the example, at one scale.
+
+Each patch looks for its match among its neighbours' places and random ones (PatchMatch, Barnes et
+al. 2009). A pixel is then the weighted mean of the patches that cover it (Wexler et al. 2007).
+"""
 
 from collections.abc import Callable
 
@@ -10,10 +14,10 @@ from bglamtool.aura.source import Level
 from bglamtool.core.arrays import Array
 from bglamtool.core.threads import map_threads
 from bglamtool.imaging.packing import Packing, total_variance
-from bglamtool.imaging.pyramid import window_sums
+from bglamtool.imaging.windows import whole_windows, window_sums
 from bglamtool.synthesis.aura.steering import Steering
 
-HALF = PATCH_SIDE // 2
+HALF, PATCH_SHAPE = PATCH_SIDE // 2, (PATCH_SIDE, PATCH_SIDE)
 _TAPER = np.exp(-0.5 * ((np.arange(PATCH_SIDE) - (PATCH_SIDE - 1) / 2) / 3) ** 2).astype(np.float32)
 # Bands are what threads share out. They do not depend on the number of threads, so nor do results.
 _BAND_ROWS = 32
@@ -22,13 +26,6 @@ _LEAST_PATCHES_FOR_THREADS = 4096
 _SETTLED = 0.03
 # Guides lie within this many units of 0, and are compared as bytes.
 _GUIDE_REACH = 3
-
-
-def whole_patches(weights: Array, side: int = PATCH_SIDE) -> Array:
-    """For each place of a patch, whether all its pixels are texture."""
-    if min(weights.shape) < side:
-        return np.zeros((0, 0), bool)
-    return window_sums((weights > 0).view(np.uint8), side) == side**2
 
 
 class Patchwork:
@@ -48,7 +45,7 @@ class Patchwork:
         self.packing = Packing.fit(level.appearance.reshape(level.weights.size, -1)[used])
         self._example = self.packing(level.appearance)
         self._unit = total_variance(self._example.reshape(-1, 4)[used]) * PATCH_SIDE**2
-        self.allowed = whole_patches(level.weights)
+        self.allowed = whole_windows(level.weights > 0, PATCH_SHAPE)
         self._prices = np.where(self.allowed, np.int32(0), np.int32(BARRED_PRICE))
         self.place_contrasts = patch_contrasts(self._example) / np.float32(self._unit)
         self._output = np.zeros((*np.add(self.shape, PATCH_SIDE), 4), np.uint8)

@@ -12,9 +12,10 @@ from bglamtool.aura.partition import Partition
 from bglamtool.aura.source import Source
 from bglamtool.core.arrays import Array
 from bglamtool.core.seeds import derive, uniform
+from bglamtool.imaging.windows import whole_windows
 from bglamtool.synthesis.aura import AuraOptions
 from bglamtool.synthesis.aura.balance import CONTRAST_CLASSES, Balance, Squares, contrast_classes
-from bglamtool.synthesis.aura.patchwork import HALF, Patchwork, whole_patches
+from bglamtool.synthesis.aura.patchwork import HALF, PATCH_SHAPE, Patchwork
 from bglamtool.synthesis.aura.sampler import Report
 from bglamtool.synthesis.aura.steering import Steering
 from bglamtool.synthesis.schedule import fraction_done
@@ -46,7 +47,7 @@ _PRICE_DECAY = 0.5
 def first_level(source: Source) -> int | None:
     """Where refinement takes over from the sampler. None if the example has too few patches."""
     for number in reversed(range(max(1, len(source.levels) - 1))):
-        rows = whole_patches(source.levels[number].weights).sum(axis=1)
+        rows = whole_windows(source.levels[number].weights > 0, PATCH_SHAPE).sum(axis=1)
         owners = source.owners[:: 2**number][: len(rows)]
         places = np.bincount(owners, rows, source.owners[-1] + 1).min()
         if places >= (_LEAST_PLACES if number else _FEWEST_PLACES):

@@ -8,7 +8,7 @@ from bglamtool.core.arrays import Array
 from bglamtool.core.seeds import uniform
 from bglamtool.imaging.decorrelation import fit_colour_space
 from bglamtool.imaging.histograms import match_colours, match_histogram
-from bglamtool.imaging.labels import MOST_PHASES, few_colours
+from bglamtool.imaging.labels import label_colours
 from bglamtool.synthesis.heeger_bergen.pyramids import give_histogram
 
 _MOST_SAMPLES = 2**18
@@ -35,7 +35,7 @@ class Palette:
             chosen = (uniform(0, _MOST_SAMPLES) * len(pixels)).astype(int)
         self._pixels, self._samples = pixels[chosen], self._components[:, chosen]
         self.histograms = [np.sort(samples) for samples in self._samples]
-        self._phases = few_colours(pixels, MOST_PHASES)
+        self._phases = label_colours(pixels)
 
     def plane(self, image: int, component: int) -> Array:
         """One component of one image, with 0 outside its mask."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError
-from bglamtool.synthesis.pixel_features import whole_windows
+from bglamtool.imaging.windows import whole_windows
 
 _PATCHES_ACROSS, _LEAST_PATCHES_ACROSS, _LEAST_SIDE = 3.2, 2, 8
 _OVERLAPS_A_PATCH = 5

@@ -11,8 +11,8 @@ import numpy as np
 from bglamtool.core.arrays import Array
 from bglamtool.core.seeds import derive, uniform
 from bglamtool.imaging.pyramid import halve
+from bglamtool.imaging.windows import box_sums, whole_windows
 from bglamtool.synthesis.patch_sampling.periodicity import Rhythm
-from bglamtool.synthesis.pixel_features import box_sums, whole_windows
 
 _COARSE_PIXELS, _LEAST_COARSE_PATCH = 80**2, 16
 # Where small patches keep the scale fine, each looks in one block of this many places a side.

@@ -8,7 +8,7 @@ import numpy as np
 from bglamtool.aura.source import Example
 from bglamtool.core.arrays import Array
 from bglamtool.imaging.decorrelation import ColourSpace, fit_colour_space
-from bglamtool.imaging.labels import MOST_PHASES, few_colours
+from bglamtool.imaging.labels import label_colours
 
 # No pixel of an example lies so many deviations out; one of another image would overflow.
 _FARTHEST = 1e4
@@ -60,4 +60,4 @@ def fit_colours(examples: Sequence[Example]) -> Colours:
     channels, copies = np.unique(first_equal, return_inverse=True)
     space = fit_colour_space(pixels[:, channels])
     spreads = space.to_components(pixels[:, channels]).std(axis=1)
-    return Colours(space, spreads, channels, copies, few_colours(pixels, MOST_PHASES))
+    return Colours(space, spreads, channels, copies, label_colours(pixels))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bglamtool.core.arrays import Array, has_alpha
+from bglamtool.core.arrays import Array, visible_pixels
 from bglamtool.imaging.steerable import (
     Shape,
     from_spectrum,
@@ -26,7 +26,7 @@ def known_pixels(canvas: Canvas, colours: Colours) -> Restore:
     """Spatial extrapolation."""
     image = canvas.layers[0]
     known = colours.to_planes(image)
-    held = canvas.keep & (image[..., -1] > 0) if has_alpha(image) else canvas.keep
+    held = canvas.keep & visible_pixels(image)
     blur = np.exp(-((np.pi * _FEATHER * polar_grid(held.shape, 0)[0]) ** 2) / 2).astype(np.float32)
 
     def blurred(planes: Array) -> Array:

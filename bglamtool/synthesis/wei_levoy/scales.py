@@ -9,7 +9,7 @@ from bglamtool.core.arrays import Array
 from bglamtool.core.seeds import uniform
 from bglamtool.imaging.packing import to_bytes
 from bglamtool.imaging.pyramid import double, halve_weighted, halve_weights
-from bglamtool.synthesis.pixel_features import box_sums, whole_windows
+from bglamtool.imaging.windows import box_sums, whole_windows
 
 # A window shrinks until it fits around this share of the example's pixels.
 _LEAST_SHARE = 0.3

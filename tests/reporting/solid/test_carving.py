@@ -3,9 +3,9 @@ import pytest
 
 from bglamtool.core.errors import InputError
 from bglamtool.core.meshes import Mesh
+from bglamtool.imaging.tones import screen_colours
 from bglamtool.reporting.solid import lighting, shapes
 from bglamtool.reporting.solid.carving import render
-from bglamtool.reporting.solid.colours import visible
 
 GRAY = np.full((8, 8, 8), 180, np.uint8)
 NOISE = np.random.default_rng(0).integers(0, 256, (16, 16, 16, 3), np.uint8)
@@ -103,7 +103,7 @@ def test_thin_volumes_and_pictures_work(sides, size):
     ],
 )
 def test_labels_can_be_told_apart(values, grays):
-    colours, are_labels = visible(values.reshape(-1, 1, 1, 1))
+    colours, are_labels = screen_colours(values.reshape(-1, 1, 1, 1))
     assert (colours.ravel().tolist(), are_labels) == (grays, True)
 
 
@@ -111,7 +111,7 @@ def test_labels_can_be_told_apart(values, grays):
     ("dtype", "low", "high"), [("u1", 0, 20), ("u2", 0, 4095), ("f2", 0, 1), ("f8", -1e3, 3e3)]
 )
 def test_any_depth_spans_the_grays(dtype, low, high):
-    colours, _ = visible(np.linspace(low, high, 20).astype(dtype).reshape(-1, 1, 1, 1))
+    colours, _ = screen_colours(np.linspace(low, high, 20).astype(dtype).reshape(-1, 1, 1, 1))
     assert (colours.min(), colours.max()) == (0, 255)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from bglamtool.core.arrays import Array, has_alpha
 from bglamtool.core.errors import InputError
 from bglamtool.imaging.encoding import Encoding
+from bglamtool.imaging.labels import label_numbers
 
 UNUSED = 255
 """The level of a pixel that is no texture."""
@@ -31,7 +32,7 @@ def quantize(examples: Sequence[Array], levels: int) -> tuple[Palette, list[Arra
     encoding = Encoding.fit(np.concatenate(pixels) if len(pixels) > 1 else pixels[0])
     if encoding.phases is not None:
         colours = encoding.phases
-        grids = [_phases_of(example, colours) for example in examples]
+        grids = [label_numbers(example, colours) for example in examples]
     else:
         sample = np.concatenate([part[:: len(part) // _MOST_SAMPLES | 1] for part in pixels])
         centres = _main_colours(encoding.encode(sample), levels)
@@ -57,13 +58,6 @@ def _visible_pixels(example: Array) -> Array:
     if not len(pixels):
         raise InputError("all of the example is transparent; leave some texture to use")
     return pixels
-
-
-def _phases_of(example: Array, phases: Array) -> Array:
-    grid = np.zeros(example.shape[:-1], np.uint8)
-    for level in range(1, len(phases)):
-        grid[(example == phases[level]).all(axis=-1)] = level
-    return grid
 
 
 def _levels_of(example: Array, encoding: Encoding, centres: Array) -> Array:

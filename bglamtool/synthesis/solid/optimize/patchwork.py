@@ -8,7 +8,8 @@ from bglamtool.core.arrays import Array
 from bglamtool.core.seeds import derive, uniform
 from bglamtool.core.threads import map_threads
 from bglamtool.imaging.packing import to_bytes, total_variance
-from bglamtool.synthesis.aura.patchwork import patch_contrasts, whole_patches
+from bglamtool.imaging.windows import whole_windows
+from bglamtool.synthesis.aura.patchwork import patch_contrasts
 
 _STRIDE = 2
 _VOXELS_A_TASK = 2**17
@@ -27,7 +28,7 @@ class Slices:
         """`view` is (channel, row, column), and `shape` is (slices, rows, columns)."""
         self._view, self._side, self._shape = to_bytes(view), side, shape
         self._unit = total_variance(self._view[used]) * side**2
-        self._allowed = whole_patches(used, side)
+        self._allowed = whole_windows(used, (side, side))
         self._listed = np.flatnonzero(self._allowed).astype(np.int32)
         self._contrasts = patch_contrasts(self._view, side) / np.float32(self._unit)
         # In double precision, since NumPy's single-precision exp depends on the processor.

@@ -20,7 +20,7 @@ from bglamtool.imaging.decorrelation import fit_colour_space
 from bglamtool.imaging.encoding import Encoding
 from bglamtool.imaging.histograms import match_colours, match_histogram
 from bglamtool.imaging.pyramid import halve_weighted, halve_weights, halved_sides
-from bglamtool.synthesis.aura.patchwork import whole_patches
+from bglamtool.imaging.windows import whole_windows
 from bglamtool.synthesis.schedule import at_scale, fraction_done
 from bglamtool.synthesis.solid.optimize import OptimizeOptions
 from bglamtool.synthesis.solid.optimize.patchwork import Slices
@@ -158,7 +158,7 @@ def _settle(
 
 
 def _fewest_places(views: Mapping[int, _View], side: int) -> int:
-    return min(int(whole_patches(view.used, side).sum()) for view in views.values())
+    return min(int(whole_windows(view.used, (side, side)).sum()) for view in views.values())
 
 
 def _noise(views: Mapping[int, _View], shape: tuple[int, ...], key: int) -> Array:
