@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from bglamtool.core.errors import (
         DisagreementWarning as DisagreementWarning,
         InputError as InputError,
+        InputWarning as InputWarning,
     )
     from bglamtool.core.meshes import Mesh as Mesh
     from bglamtool.evaluation.comparison import (
@@ -67,6 +68,7 @@ if TYPE_CHECKING:
     )
     from bglamtool.io.mesh_files import read_mesh as read_mesh
     from bglamtool.io.volumes import read_volume as read_volume, write_volume as write_volume
+    from bglamtool.jobs.table import JobReport as JobReport, run_job as run_job
     from bglamtool.reporting.comparison_sheet import comparison_sheet as comparison_sheet
     from bglamtool.reporting.confusion import plot_confusion as plot_confusion
     from bglamtool.reporting.contact_sheet import contact_sheet as contact_sheet
@@ -104,7 +106,7 @@ _NAMES = {
     "classification.retrieval": "Match find_similar",
     "classification.scoring": "Score score_classifier",
     "classification.segmentation": "segment",
-    "core.errors": "InputError DisagreementWarning",
+    "core.errors": "InputError InputWarning DisagreementWarning",
     "core.meshes": "Mesh",
     "evaluation.comparison": "compare best_trial Trial",
     "evaluation.microstructure": "microstructure Microstructure Phase",
@@ -116,6 +118,7 @@ _NAMES = {
     "io.images": "read_image read_mask write_image",
     "io.mesh_files": "read_mesh",
     "io.volumes": "read_volume write_volume",
+    "jobs.table": "run_job JobReport",
     "reporting.comparison_sheet": "comparison_sheet",
     "reporting.confusion": "plot_confusion",
     "reporting.contact_sheet": "contact_sheet",

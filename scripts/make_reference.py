@@ -44,6 +44,7 @@ TOPICS = {
     "Analysis": ("aura",),
     "Evaluation and comparison": ("evaluation",),
     "Classification": ("classification",),
+    "Folders, jobs and clusters": ("jobs",),
     "Files": ("io", "core.meshes"),
     "Pictures": ("reporting",),
     "Errors": ("core.errors",),

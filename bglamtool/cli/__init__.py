@@ -1,4 +1,4 @@
-"""The command line: a module a command. Each parses, calls the library, and prints."""
+"""The command line: a module a command. Each declares its options, and runs one job."""
 
 import gc
 import io
@@ -9,8 +9,8 @@ from typing import NoReturn
 import click
 
 from bglamtool import __version__
-from bglamtool.cli.common import print_error
 from bglamtool.cli.groups import LazyGroup
+from bglamtool.cli.printing import print_error
 from bglamtool.cli.stopping import stop_promptly
 from bglamtool.core.errors import InputError, explain
 

@@ -1,14 +1,9 @@
-"""Options and output that mean the same in every command."""
+"""Options that mean the same in every command."""
 
-import json
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import click
-
-from bglamtool.core.errors import InputError
 
 seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, help="Another seed gives another result."
@@ -43,47 +38,3 @@ def batch_options(command: Command) -> Command:
     )
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
     return jobs(scheduler(threads_option(command)))
-
-
-class Printer(NamedTuple):
-    as_json: bool
-    quiet: bool
-
-    def result(self, record: Mapping[str, object], text: str) -> None:
-        if self.as_json:
-            _echo(json.dumps(record, allow_nan=False))
-        else:
-            self.remark(text)
-
-    def remark(self, text: str) -> None:
-        """Text for people alone."""
-        if not (self.as_json or self.quiet):
-            _echo(text)
-
-    def note(self, text: str) -> None:
-        if not self.quiet:
-            _echo(f"bglamtool: {text}", err=True)
-
-    def warn(self, text: str) -> None:
-        self.note(f"warning: {text}")
-
-
-def print_error(error: object) -> None:
-    _echo(f"bglamtool: error: {' '.join(str(error).splitlines())}", err=True)
-
-
-def _echo(text: str, err: bool = False) -> None:
-    """Above the progress bar, if there is one."""
-    tqdm = sys.modules.get("tqdm")
-    with tqdm.tqdm.external_write_mode() if tqdm and sys.stderr.isatty() else nullcontext():
-        # A name whose bytes are not text could not be printed.
-        click.echo(click.format_filename(text), err=err)
-
-
-@contextmanager
-def blaming(path: object) -> Iterator[None]:
-    """Names the file in errors of the library, which sees only arrays."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

@@ -26,7 +26,7 @@ def completion(context: click.Context, shell: str) -> None:
 def offer_values(command: click.Command) -> None:
     """While completing: text parameters take files, except those that take names."""
     names = {n: o.allowed for n, o in options_of(METHODS).items() if isinstance(o.allowed, tuple)}
-    names |= {"form": ("png", "tif", "jpg", "webp"), "save": ("matrices", "plot", "model")}
+    names |= {"extension": ("png", "tif", "jpg", "webp"), "save": ("matrices", "plot", "model")}
     names |= {"method": tuple(METHODS), "methods": tuple(METHODS), "direction": ("x", "y", "z")}
     if command.name == "synthesize3d":
         from bglamtool.synthesis.solid.table import METHODS as SOLID_METHODS

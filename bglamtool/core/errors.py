@@ -1,6 +1,7 @@
-"""The exception and the warning that bad input gets, and the checks that many arguments share."""
+"""The exception and the warnings that bad input gets, and the checks that many arguments share."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from numbers import Integral
 
 from bglamtool.core.limits import MAX_WINDOW
@@ -10,8 +11,21 @@ class InputError(ValueError):
     """A file, array or option cannot be used. The message is one line: what, why, and the mend."""
 
 
-class DisagreementWarning(UserWarning):
+class InputWarning(UserWarning):
+    """The work goes on, but something was assumed or left out that may not be what was meant."""
+
+
+class DisagreementWarning(InputWarning):
     """Three examples of a solid ask for different things along an axis that they share."""
+
+
+@contextmanager
+def blaming(path: object) -> Iterator[None]:
+    """Names the file in errors of the library, which sees only arrays."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def check_integer(name: str, value: object, low: int, high: int) -> int:

@@ -30,6 +30,11 @@ class Carried:
     __str__ = __fspath__
 
 
+def printable(name: PathLike) -> str:
+    """With a stand-in for each byte of a file's name that is not text."""
+    return os.fspath(name).encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
 def open_input(path: PathLike) -> BinaryIO:
     if isinstance(path, Carried):
         if isinstance(path.content, InputError):

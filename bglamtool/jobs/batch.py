@@ -1,145 +1,102 @@
-"""One function over many files: in this process, in several, or on a Dask cluster.
-
-What the function writes comes back with its result, and only this process puts it on the disk. So
-a worker may die at any moment, and the workers of a cluster need no shared disk.
-"""
+"""Runs a job's work on each of its files, with one progress bar, going on past bad ones."""
 
 import os
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from functools import partial
-from time import perf_counter
-from typing import Any, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
-from bglamtool.core.errors import InputError, check_integer, explain
-from bglamtool.core.limits import MAX_THREADS
-from bglamtool.core.threads import map_stream, thread_count
-from bglamtool.io.files import holding_outputs, make_folder, write_bytes
-from bglamtool.jobs.pools import Pool, WorkerLost, can_run_jobs, open_pool
+from bglamtool.core.errors import InputError
+from bglamtool.core.notices import report_error
+from bglamtool.core.threads import thread_count
+from bglamtool.io.files import PathLike
+from bglamtool.io.transfer import carry
+from bglamtool.jobs.progress import progress_bar
+from bglamtool.jobs.scheduling import Workers, run_batch
+from bglamtool.jobs.table import Output, Record
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-# Quick items travel together, or sending them would take longer than doing them.
-_SECONDS_A_CHUNK, _MOST_ITEMS_A_CHUNK = 0.1, 32
-_CHUNKS_AHEAD_A_JOB = 4
+
+class Task(NamedTuple, Generic[Value]):
+    """A file, and what else the work on it needs."""
+
+    source: PathLike
+    detail: Value
+
+    def __str__(self) -> str:
+        return os.fspath(self.source)
 
 
-class Workers(NamedTuple):
-    jobs: int
-    threads: int
-    """For each job."""
-    scheduler: str | None = None
-
-    @classmethod
-    def sharing(cls, jobs: int | None, threads: int | None, scheduler: str | None) -> "Workers":
-        """`jobs` that divide `threads` among them. 0 jobs means one for each core."""
-        total = thread_count(threads)
-        if scheduler is not None:
-            if jobs is not None:
-                raise InputError("--jobs does not go with --scheduler, whose workers set the jobs")
-            # Dask runs a task on each thread of a worker.
-            return cls(1, threads or 1, scheduler)
-        count = check_integer("jobs", 1 if jobs is None else jobs, 0, MAX_THREADS) or total
-        return cls(count, max(1, total // count))
-
-    def for_count(self, count: int) -> "Workers":
-        """No more jobs than there are items; their threads go to the others."""
-        jobs = max(1, min(self.jobs, count))
-        return self._replace(jobs=jobs, threads=self.jobs * self.threads // jobs)
+def carry_task(item: PathLike | Task[Any]) -> PathLike | Task[Any]:
+    return item._replace(source=carry(item.source)) if isinstance(item, Task) else carry(item)
 
 
-class Outcome(NamedTuple, Generic[Value]):
-    value: Value | None = None
-    error: str | None = None
-    files: Mapping[str, bytes] = {}
+class Batch:
+    """One run of a job: its workers, where its results go, and what failed."""
+
+    def __init__(
+        self, output: Output, jobs: int | None, threads: int | None, scheduler: str | None
+    ) -> None:
+        self.output = output
+        self.workers = Workers.sharing(jobs, threads, scheduler)
+        self.threads = thread_count(threads)
+        """For work that is done here, and not file by file."""
+        self.failed: dict[str, str] = {}
+        self.status = 0
+
+    def result(self, record: Record, text: str | None = None) -> None:
+        self.output.record(record)
+        if text is not None:
+            self.remark(text)
+
+    def remark(self, text: str) -> None:
+        """Text for people alone."""
+        if self.output.text is not None:
+            self.output.text(text)
+
+    def threads_for(self, count: int) -> int:
+        """How many threads the work on each of `count` items may use."""
+        return self.workers.for_count(count).threads
+
+    def shared(self, path: Any) -> Any:
+        """A file that the work on every item reads."""
+        return carry(path) if path is not None and self.workers.scheduler else path
+
+    def run(
+        self,
+        work: Callable[[Item], Value],
+        items: Sequence[Item],
+        *,
+        pack: Callable[[Any], Any] = carry_task,
+        alone: bool = False,
+        on_threads: bool = False,
+    ) -> Iterator[tuple[Item, Value]]:
+        """Each item that succeeds, with its result. If it stands `alone`, an error is raised."""
+        workers = self.workers.for_count(len(items))
+        outcomes = run_batch(work, items, workers, pack=pack, on_threads=on_threads)
+        with closing(outcomes), progress_bar(self.output.has_bar and len(items) > 1) as show:
+            for done, (item, outcome) in enumerate(zip(items, outcomes, strict=True), 1):
+                show(done / len(items), f"{done} of {len(items)}")
+                if outcome.error is None:
+                    yield item, cast(Value, outcome.value)
+                elif alone:
+                    raise InputError(outcome.error)
+                else:
+                    self.skip(item, outcome.error)
+
+    def skip(self, item: object, error: object) -> None:
+        """Says so, once."""
+        if self.failed.get(str(item)) != str(error):
+            report_error(f"{error} (skipped)")
+        self.failed[str(item)] = str(error)
+        self.status = 1
 
 
-def run_batch(
-    work: Callable[[Item], Value],
-    items: Sequence[Item],
-    workers: Workers,
-    *,
-    pack: Callable[[Item], Item] = lambda item: item,
-    on_threads: bool = False,
-    warn: Callable[[str], None] = lambda message: None,
-) -> Generator[Outcome[Value], None, None]:
-    """The outcome of each item, in order. Only a few are held at a time.
-
-    `work` must be picklable. `pack` readies an item for another machine. With `on_threads`, `work`
-    uses one thread, and a single job takes several items at once.
-    """
-    if items and (workers.scheduler or (workers.jobs > 1 and can_run_jobs())):
-        with open_pool(workers.jobs, workers.scheduler, warn) as pool:
-            yield from map(
-                _stored, _in_order(pool, work, items, pack if workers.scheduler else None)
-            )
-    elif on_threads and workers.threads > 1:
-        yield from map(_stored, map_stream(partial(_attempt, work), items, workers.threads))
-    else:
-        yield from (_stored(_attempt(work, item)) for item in items)
+def as_paths(given: PathLike | Sequence[PathLike]) -> list[str]:
+    """For an option that may be repeated."""
+    return [os.fspath(p) for p in ([given] if isinstance(given, str | os.PathLike) else given)]
 
 
-def _stored(outcome: Outcome[Value]) -> Outcome[Value]:
-    try:
-        for path, content in outcome.files.items():
-            make_folder(os.path.dirname(path) or os.curdir)
-            write_bytes(path, content)
-    except InputError as error:
-        return Outcome(error=str(error))
-    return outcome
-
-
-def _attempt(work: Callable[[Item], Value], item: Item) -> Outcome[Value]:
-    try:
-        with holding_outputs() as files:
-            return Outcome(work(item), files=files)
-    except InputError as error:
-        return Outcome(error=str(error))
-    except Exception as error:
-        return Outcome(error=f"{item}: {explain(error)}")
-
-
-def _run_chunk(
-    work: Callable[[Item], Value], chunk: Sequence[Item]
-) -> tuple[list[Outcome[Value]], float]:
-    start = perf_counter()
-    return [_attempt(work, item) for item in chunk], perf_counter() - start
-
-
-def _in_order(
-    pool: Pool,
-    work: Callable[[Item], Value],
-    items: Sequence[Item],
-    pack: Callable[[Item], Item] | None,
-) -> Iterator[Outcome[Value]]:
-    def send(chunk: Sequence[Item]) -> Any:
-        return pool.submit(_run_chunk, work, [pack(item) for item in chunk] if pack else chunk)
-
-    def alone(item: Item) -> Outcome[Value]:
-        try:
-            return pool.result(send([item]))[0][0]
-        except WorkerLost:
-            cause = "its worker died, perhaps for lack of memory; use fewer jobs or a smaller size"
-            return Outcome(error=f"{item}: {cause}")
-
-    waiting: deque[tuple[Sequence[Item], Any]] = deque()
-    sent, size = 0, 1
-    while waiting or sent < len(items):
-        jobs = pool.jobs
-        while sent < len(items) and len(waiting) < _CHUNKS_AHEAD_A_JOB * jobs:
-            # Smaller chunks towards the end keep every job busy.
-            chunk = items[sent : sent + min(size, (len(items) - sent) // (2 * jobs) + 1)]
-            waiting.append((chunk, send(chunk)))
-            sent += len(chunk)
-        chunk, future = waiting.popleft()
-        try:
-            outcomes, seconds = pool.result(future)
-        except WorkerLost:
-            # Only an item that kills a worker with nothing beside it is to blame.
-            yield from map(alone, chunk)
-            waiting = deque((later, send(later) if pool.is_lost(f) else f) for later, f in waiting)
-            continue
-        fitting = int(_SECONDS_A_CHUNK * len(chunk) / max(seconds, 1e-6))
-        size = max(1, min(fitting, 2 * size, _MOST_ITEMS_A_CHUNK))
-        yield from outcomes
+def is_one_file(given: Sequence[str]) -> bool:
+    return len(given) == 1 and not os.path.isdir(given[0])

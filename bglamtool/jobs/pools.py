@@ -16,6 +16,7 @@ from typing import Any, Protocol
 
 from bglamtool import __version__
 from bglamtool.core.errors import InputError, explain
+from bglamtool.core.notices import warn
 from bglamtool.core.threads import start_daemon
 
 _SECONDS_TO_CONNECT = 10
@@ -53,8 +54,8 @@ def can_run_jobs() -> bool:
 
 
 @contextmanager
-def open_pool(jobs: int, scheduler: str | None, warn: Callable[[str], None]) -> Iterator[Pool]:
-    pool: Pool = _Processes(jobs) if scheduler is None else _Cluster(scheduler, warn)
+def open_pool(jobs: int, scheduler: str | None) -> Iterator[Pool]:
+    pool: Pool = _Processes(jobs) if scheduler is None else _Cluster(scheduler)
     try:
         yield pool
     finally:
@@ -120,7 +121,7 @@ def _become_worker() -> None:
 
 
 class _Cluster:
-    def __init__(self, address: str, warn: Callable[[str], None]) -> None:
+    def __init__(self, address: str) -> None:
         try:
             import distributed
         except ImportError:

@@ -10,10 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bglamtool.classification.features import FEATURES
-from bglamtool.cli import run, skipping
-from bglamtool.cli.labelled import FEATURE_NAMES
+from bglamtool.cli import run
 from bglamtool.io.images import read_image, write_image
+from bglamtool.jobs.classify import tiles
 
 CLASSES = ("brick", "grass", "pores")
 
@@ -72,7 +71,7 @@ def test_prediction_lets_go_of_images_as_it_goes(classify, monkeypatch):
         held.append(sum(one() is not None for one in seen))
         return image
 
-    monkeypatch.setattr(skipping, "read_image", read)
+    monkeypatch.setattr(tiles, "read_image", read)
     assert len(classify("predict model" + " a.png" * 200).out.splitlines()) == 200
     assert max(held) < 150
 
@@ -156,10 +155,6 @@ def test_the_score_in_words_names_the_commonest_mistake(classify):
     lines = classify(command).out.splitlines()
     assert lines[0].endswith("over 2 splits")
     assert any(line.endswith(("mistake: twin", "mistake: pores")) for line in lines[-2:])
-
-
-def test_the_help_offers_every_feature_set():
-    assert FEATURE_NAMES == FEATURES
 
 
 @pytest.mark.parametrize(

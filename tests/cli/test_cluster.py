@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import bglamtool as library
-from bglamtool.jobs import batch, pools
+from bglamtool.jobs import pools, scheduling
 
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
@@ -60,13 +60,13 @@ def test_a_cluster_gives_the_same_also_when_a_worker_is_killed(
         library.write_image(f"many/{number}.png", library.read_image("photos/brick/a.png") + number)
     line = "synthesize", "many", "--size", 96, "--out-dir"
     bglamtool(*line, "here")
-    stored = batch._stored
+    stored = scheduling._stored
 
     def store_then_kill(outcome):
         workers[1].kill()
         return stored(outcome)
 
-    monkeypatch.setattr(batch, "_stored", store_then_kill)
+    monkeypatch.setattr(scheduling, "_stored", store_then_kill)
     assert bglamtool(*line, "there", "--scheduler", address).status == 0
     assert workers[1].poll() is not None
     here, there = ({p.name: p.read_bytes() for p in Path(f).iterdir()} for f in ("here", "there"))

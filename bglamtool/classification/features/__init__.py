@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bglamtool.classification import FEATURES as FEATURES
 from bglamtool.core.arrays import Array, as_image, has_alpha, texture_mask, without_alpha
 from bglamtool.core.errors import InputError, check_choice
 from bglamtool.core.memory import check_memory_for
@@ -18,7 +19,6 @@ from bglamtool.core.threads import map_stream
 from bglamtool.imaging.holes import box_around, mirror_into_holes
 from bglamtool.imaging.tones import shares_of, value_range
 
-FEATURES = ("aura", "bglam", "gabor", "sglam", "pyramid-knn", "glcm", "lbp")
 LEAST_SIDE = 16
 _LEAST_VISIBLE = LEAST_SIDE**2 // 2
 # JPEG and scanners leave a gray picture with about this much colour, of 256.

@@ -1,6 +1,5 @@
 """Turns what a caller gives as the examples of a solid into views."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from bglamtool.aura.model import Model
 from bglamtool.core.arrays import Array, black_where_transparent, looks_like_volume
 from bglamtool.core.errors import DisagreementWarning, InputError
+from bglamtool.core.notices import warn
 from bglamtool.imaging.channels import Channels
 from bglamtool.synthesis.solid.views import Views, disputed_axes, views_of_one
 from bglamtool.synthesis.synthesize import synthesize
@@ -51,5 +51,5 @@ def views_of(images: list[Array]) -> Views:
             f"the examples disagree on how the texture varies along {', '.join(disputed)}, so "
             "the volume is a compromise; check their order (across x, y, z) and which way is up"
         )
-        warnings.warn(message, DisagreementWarning, stacklevel=3)
+        warn(message, DisagreementWarning)
     return z, y, x

@@ -8,9 +8,9 @@ _STEPS = 1000
 
 
 @contextmanager
-def progress_bar(quiet: bool) -> Iterator[Callable[[float, str], None]]:
+def progress_bar(is_wanted: bool) -> Iterator[Callable[[float, str], None]]:
     """A function of the fraction done and a label. It draws only on a terminal."""
-    if quiet or not sys.stderr.isatty():
+    if not (is_wanted and sys.stderr.isatty()):
         yield lambda fraction, label: None
         return
     from tqdm import tqdm

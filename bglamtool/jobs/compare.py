@@ -1,38 +1,32 @@
-"""Finds, reads and writes the files of `compare`."""
+"""The job `compare`: runs the methods on each example, and writes the report."""
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePath
-from random import Random
 from typing import NamedTuple
 
-from bglamtool.cli.batches import Task
-from bglamtool.cli.common import Printer, blaming
-from bglamtool.cli.progress import progress_bar
 from bglamtool.core.arrays import Array
-from bglamtool.core.errors import InputError
-from bglamtool.evaluation.comparison import Trial, compare
-from bglamtool.evaluation.tally import KEY, VERSION
+from bglamtool.core.errors import InputError, blaming
+from bglamtool.core.notices import report_error
+from bglamtool.evaluation.comparison import Trial, check_plan, compare as run_methods
 from bglamtool.io.files import PathLike, check_outputs
-from bglamtool.io.folders import image_paths
 from bglamtool.io.formats import lossless_extension
 from bglamtool.io.images import read_image, write_image
-from bglamtool.io.output_names import counterparts
+from bglamtool.io.output_names import counterparts, named_images
 from bglamtool.io.slice_folders import holds_slices
-from bglamtool.io.text_files import read_document, write_document, write_text
 from bglamtool.io.transfer import carry
 from bglamtool.io.volumes import is_volume, read_volume, write_volume
+from bglamtool.jobs.batch import Batch, Task, as_paths, is_one_file
+from bglamtool.jobs.blind_study import save_study, start_study
+from bglamtool.jobs.progress import progress_bar
 from bglamtool.reporting import comparison_files as files
-from bglamtool.reporting.pages.study import Study
-
-_ENOUGH_DISTRACTORS, _MOST_DISTRACTORS = 10, 200
 
 
 class Plan(NamedTuple):
     methods: list[str]
-    size: tuple[int, ...] | None
+    size: int | tuple[int, ...] | None
     solid: bool
     seed: int
     threads: int
@@ -51,12 +45,71 @@ class Files(NamedTuple):
     """What those took, if the earlier table says."""
 
 
-def carry_files(task: Task[Files]) -> Task[Files]:
+def compare(
+    batch: Batch,
+    *examples: str,
+    output: str,
+    methods: Sequence[str] | None = None,
+    solid: bool = False,
+    size: int | tuple[int, ...] | None = None,
+    others: Sequence[str] = (),
+    study: bool = False,
+    distractors: str | None = None,
+    recursive: bool = False,
+    seed: int = 0,
+    skip_existing: bool = False,
+) -> None:
+    folder, methods_run = Path(output), check_plan(methods, size, solid, seed)
+    tools = _other_tools(as_paths(others), methods_run)
+    named = named_images(examples, recursive=recursive, leave_out=folder, reserved=files.NAMES)
+    has_bar = len(named) == 1 and batch.output.has_bar and not batch.workers.scheduler
+    plan = Plan(methods_run, size, solid, seed, batch.threads_for(len(named)), has_bar)
+    if distractors is not None and not study:
+        raise InputError("--distractors applies to --study; give both, or neither")
+    blind = start_study(solid, seed, len(named), distractors) if study else None
+    tasks = _tasks_of(named, folder, plan, tools, skip_existing)
+
+    work = partial(_compare_one, plan)
+    with files.report_in(folder, [*plan.methods, *tools]) as report:
+        results = batch.run(work, tasks, pack=_carry_files, alone=is_one_file(examples))
+        for task, (example, trials, row) in results:
+            report.add(row)
+            _report_row(batch, str(task), row)
+            if blind is not None:
+                blind.add_distractor(example)
+                blind.add(str(task), example, trials)
+        for name, error in batch.failed.items():
+            report.add_failure(name, error)
+    if blind is not None:
+        save_study(blind, folder)
+    batch.remark(f"Open {folder / files.PAGE}")
+
+
+def _report_row(batch: Batch, example: str, row: files.Row) -> None:
+    winner = next((record for record in row.records if record["best"]), {})
+    best, though = winner.get("method"), ", though it fails" * (winner.get("verdict") == "failure")
+    lines = [f"{example}: " + (f"{best} is best{though}" if best else "nothing could be judged")]
+    width = max(len(str(record["method"])) for record in row.records)
+    for record in row.records:
+        if record["error"] is not None:
+            report_error(f"{example}, {record['method']}: {record['error']}")
+            batch.status = 1
+            continue
+        time = "" if record["seconds"] is None else f", {record['seconds']:.2f} s"
+        lines.append(
+            f"  {record['method']:{width}}  {record['verdict']}, score {record['score']:.2f}, "
+            f"distance {record['distance']:.3f}{time}"
+        )
+    results = [{k: v for k, v in record.items() if k != "example"} for record in row.records]
+    batch.result({"example": example, "best": best, "results": results}, "\n".join(lines))
+
+
+def _carry_files(task: Task[Files]) -> Task[Files]:
     others, kept = ({name: carry(p) for name, p in paths.items()} for paths in task.detail[1:3])
     return Task(carry(task.source), task.detail._replace(others=others, kept=kept))
 
 
-def other_tools(given: Sequence[str], methods: Sequence[str]) -> dict[str, Path]:
+def _other_tools(given: Sequence[str], methods: Sequence[str]) -> dict[str, Path]:
     tools: dict[str, Path] = {}
     for text in given:
         name, _, path = text.partition("=")
@@ -72,7 +125,7 @@ def other_tools(given: Sequence[str], methods: Sequence[str]) -> dict[str, Path]
     return tools
 
 
-def tasks_of(
+def _tasks_of(
     named: Mapping[Path, PurePath], folder: Path, plan: Plan, tools: Mapping[str, Path], keep: bool
 ) -> list[Task[Files]]:
     """Checks the outputs, and makes `folder`."""
@@ -102,7 +155,7 @@ def _outputs_of(given: Path, named: Mapping[Path, PurePath], solid: bool) -> dic
     return dict.fromkeys(named.values(), given)
 
 
-def compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], files.Row]:
+def _compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], files.Row]:
     """Writes the outputs, and gives the example, its trials and its row of the report."""
     example, (folder, others, kept, seconds) = read_image(task.source), task.detail
     given, unread = {}, {}
@@ -113,9 +166,9 @@ def compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], file
             unread[name] = Trial(name, error=str(error))
     to_run = [method for method in plan.methods if method not in given]
     settings = {name: getattr(plan, name) for name in ("size", "solid", "seed", "threads")}
-    with blaming(task), progress_bar(not plan.has_bar) as show:
+    with blaming(task), progress_bar(plan.has_bar) as show:
         settings["progress"] = lambda step: show(step.fraction, step.stage)
-        made = compare(example, to_run, others=given, **settings)
+        made = run_methods(example, to_run, others=given, **settings)
     by_name = unread | {
         trial.name: replace(trial, seconds=trial.seconds or seconds.get(trial.name))
         for trial in made
@@ -128,37 +181,3 @@ def compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], file
     paths |= kept | others
     trials = [by_name[name] for name in paths]
     return example, trials, files.row_of(str(task), example, trials, [*paths.values()], plan.solid)
-
-
-def start_study(plan: Plan, examples: int, folder: str | None, printer: Printer) -> Study:
-    if folder is None and examples == 1:
-        raise InputError(
-            "--study shows outputs among other textures; give more examples, or --distractors"
-        )
-    study, paths = Study(plan.solid, plan.seed), [] if folder is None else image_paths([folder])
-    if len(paths) + examples - 1 < _ENOUGH_DISTRACTORS:
-        printer.warn(
-            "with so few other textures, the study's distractors repeat; "
-            f"give --distractors a folder of {_ENOUGH_DISTRACTORS} or more"
-        )
-    for path in Random(plan.seed).sample(paths, min(len(paths), _MOST_DISTRACTORS)):
-        try:
-            study.add_distractor(read_image(path))
-        except InputError as error:
-            printer.warn(f"{error} (skipped)")
-    return study
-
-
-def save_study(study: Study, folder: Path, printer: Printer) -> None:
-    page, key = study.finish()
-    path = folder / files.STUDY_KEY
-    earlier = key
-    with suppress(InputError):
-        earlier = read_document(path, KEY, VERSION)
-    # People may have answered that study, and cannot be asked again.
-    if earlier.get("study") != key["study"] and str(earlier.get("study")).isalnum():
-        kept = path.with_stem(f"{path.stem}-{earlier['study']}")
-        write_document(kept, earlier)
-        printer.note(f"the key of the earlier study is now {kept}")
-    write_document(path, key)
-    write_text(folder / files.STUDY, page)

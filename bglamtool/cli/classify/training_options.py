@@ -1,13 +1,9 @@
 """The options that `classify train` and `classify score` share."""
 
-from typing import NamedTuple
-
 import click
 
+from bglamtool.classification import FEATURES
 from bglamtool.cli.common import Command, batch_options, json_option, quiet_option, seed_option
-
-# Spelled out here, so that --help need not import NumPy.
-FEATURE_NAMES = ("aura", "bglam", "gabor", "sglam", "pyramid-knn", "glcm", "lbp")
 
 _OPTIONS = (
     click.option(
@@ -16,7 +12,7 @@ _OPTIONS = (
     click.option("--tile", type=int, metavar="N", help="Cut the images into tiles of NxN pixels."),
     click.option(
         "--features",
-        type=click.Choice(FEATURE_NAMES),
+        type=click.Choice(FEATURES),
         default="aura",
         show_default=True,
         help="What images are compared by.",
@@ -30,23 +26,7 @@ _OPTIONS = (
 )
 
 
-class LabelledOptions(NamedTuple):
-    folder: str
-    labels: str | None
-    tile: int | None
-    features: str
-    rotation_invariant: bool
-    gray: bool
-    seed: int
-    jobs: int | None
-    scheduler: str | None
-    threads: int | None
-    as_json: bool
-    quiet: bool
-
-
-def labelled_options(command: Command) -> Command:
-    """Adds the parameters that `LabelledOptions` takes."""
+def training_options(command: Command) -> Command:
     for option in (*reversed(_OPTIONS), click.argument("folder")):
         command = option(command)
     return command

@@ -7,7 +7,7 @@ import pytest
 
 from bglamtool.core.errors import InputError
 from bglamtool.io.files import write_bytes
-from bglamtool.jobs.batch import Workers, run_batch
+from bglamtool.jobs.scheduling import Workers, run_batch
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 

@@ -8,13 +8,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from bglamtool.classification.features import LEAST_SIDE, checked_texture
-from bglamtool.cli.batches import Batch
-from bglamtool.cli.common import blaming
 from bglamtool.core.arrays import Array
-from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.errors import InputError, blaming, check_integer
 from bglamtool.core.threads import map_threads
 from bglamtool.io.files import PathLike
 from bglamtool.io.images import read_image
+from bglamtool.jobs.batch import Batch
 
 Value = TypeVar("Value")
 Corner = tuple[int, int] | None

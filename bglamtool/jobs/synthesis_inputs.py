@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from bglamtool.aura.model import Model, check_example
-from bglamtool.cli.common import blaming
-from bglamtool.cli.examples import closing_verdict, read_example, reference_for
 from bglamtool.core.arrays import Array, as_image, check_same_size, used_pixels
-from bglamtool.core.errors import InputError
+from bglamtool.core.errors import InputError, blaming
 from bglamtool.evaluation.reference import Reference
 from bglamtool.imaging.conversion import common_kind
 from bglamtool.io.files import PathLike, open_input
 from bglamtool.io.images import read_image, read_mask
+from bglamtool.jobs.closing_verdict import closing_verdict, reference_for
+from bglamtool.jobs.model_or_image import read_example
 from bglamtool.synthesis.material import Material
-from bglamtool.synthesis.options import ImageOption, ProgressCallback
+from bglamtool.synthesis.options import ImageOption, ProgressCallback, output_shape
 from bglamtool.synthesis.synthesize import synthesize
 from bglamtool.synthesis.table import METHODS, method_taking, options_of, options_set
 
@@ -23,10 +23,10 @@ _ALPHA = "alpha"
 _IMAGE_SETTINGS = [n for n, o in options_of(METHODS).items() if isinstance(o, ImageOption)]
 FILE_OPTIONS = ("masks", "example_guides", "guide", "inpaint", *_IMAGE_SETTINGS)
 _KEEPING_SETTINGS = ("method", "seed", "threads")
-_DEFAULTS = {name: option.default for name, option in options_of(METHODS).items()}
+DEFAULTS = {name: option.default for name, option in options_of(METHODS).items()}
 
 
-class SynthesisJob:
+class SynthesisInputs:
     def __init__(
         self,
         examples: Sequence[PathLike],
@@ -167,7 +167,7 @@ class SynthesisJob:
         others += [
             "--no-refine" if name == "refine" else f"--{name}"
             for name, value in self._settings.items()
-            if name not in takes and value != _DEFAULTS.get(name)
+            if name not in takes and value != DEFAULTS.get(name)
         ]
         if others:
             raise InputError(f"{others[0]} does not go with {modes[0]}; leave one of them out")
@@ -188,7 +188,7 @@ def check_settings(arguments: dict[str, Any]) -> list[str]:
     """Refuses once what would fail for every example of a batch. Gives the files that all read."""
     own = options_set(METHODS, arguments)
     method = method_taking(arguments["method"], set(own))
-    method.options(arguments["size"] or (1, 1), seed=arguments["seed"], **own)
+    method.options(output_shape(arguments["size"], (1, 1)), seed=arguments["seed"], **own)
     given = (arguments[name] for name in FILE_OPTIONS)
     paths = [path for one in given for path in (one if isinstance(one, tuple) else [one]) if path]
     shared = [path for path in paths if path != _ALPHA]

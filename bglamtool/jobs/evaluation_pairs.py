@@ -6,10 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bglamtool.cli.batches import Task
-from bglamtool.cli.common import blaming
 from bglamtool.core.arrays import Array, as_volume
-from bglamtool.core.errors import InputError
+from bglamtool.core.errors import InputError, blaming
 from bglamtool.evaluation.reference import Reference, reference_of
 from bglamtool.evaluation.verdict import Evaluation, compare
 from bglamtool.io.files import PathLike
@@ -19,6 +17,7 @@ from bglamtool.io.output_names import counterparts, named_images
 from bglamtool.io.slice_folders import holds_slices
 from bglamtool.io.transfer import carry
 from bglamtool.io.volumes import is_volume, read_volume, volumes_in
+from bglamtool.jobs.batch import Task
 
 Judge = Callable[[Task[Any]], Evaluation]
 

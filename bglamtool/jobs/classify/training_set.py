@@ -9,17 +9,25 @@ from unicodedata import normalize
 from bglamtool.classification.features import FeatureSpec, has_colour
 from bglamtool.classification.machine import Label
 from bglamtool.classification.training import Sample, sample_of
-from bglamtool.cli.batches import Batch
-from bglamtool.cli.common import Printer
-from bglamtool.cli.labelled import LabelledOptions
-from bglamtool.cli.skipping import check_tile, describe_files, read_pieces
 from bglamtool.core.errors import InputError, check_integer
+from bglamtool.core.notices import warn
 from bglamtool.core.seeds import derive, uniform
-from bglamtool.core.threads import thread_count
 from bglamtool.io.datasets import list_classes
 from bglamtool.io.files import check_outputs
+from bglamtool.jobs.batch import Batch
+from bglamtool.jobs.classify.tiles import check_tile, describe_files, read_pieces
 
 _IMAGES_SURVEYED = 32
+
+
+class TrainingOptions(NamedTuple):
+    folder: str
+    labels: str | None = None
+    tile: int | None = None
+    features: str = "aura"
+    rotation_invariant: bool = False
+    gray: bool = False
+    seed: int = 0
 
 
 class Extracted(NamedTuple):
@@ -28,15 +36,12 @@ class Extracted(NamedTuple):
     spec: FeatureSpec
 
 
-class LabelledSet:
+class TrainingSet:
     """Making one checks all that can be checked without reading an image."""
 
-    def __init__(self, options: LabelledOptions, output: str | None) -> None:
-        self._options = options
+    def __init__(self, batch: Batch, options: TrainingOptions, output: str | None) -> None:
+        self._batch, self._options = batch, options
         self._spec = FeatureSpec(options.features, False, options.rotation_invariant).checked()
-        self.threads = thread_count(options.threads)
-        self.printer = Printer(options.as_json, options.quiet)
-        self.batch = Batch(self.printer, options.jobs, options.threads, options.scheduler)
         self.unit = "image" if options.tile is None else "tile"
         check_integer("seed", options.seed, 0, 2**64 - 1)
         check_tile(options.tile)
@@ -48,7 +53,7 @@ class LabelledSet:
         check_outputs([output], [options.folder, options.labels, *self._labels])
         if unlabelled:
             others = f" and {len(unlabelled) - 1} more" if len(unlabelled) > 1 else ""
-            self.printer.warn(f"left out, being in no subfolder: {unlabelled[0]}{others}")
+            warn(f"left out, being in no subfolder: {unlabelled[0]}{others}")
         self._warn_of_misspellings()
 
     def extract(self, per_class: int | None = None) -> Extracted:
@@ -57,9 +62,9 @@ class LabelledSet:
         if per_class is not None:
             count = per_class * len(self.classes)
         spec = self._spec._replace(colour=colour)
-        paths = [path for path in self._labels if str(path) not in self.batch.failed]
+        paths = [path for path in self._labels if str(path) not in self._batch.failed]
         describe = partial(sample_of, spec, count)
-        described = list(describe_files(self.batch, describe, paths, self._options.tile))
+        described = list(describe_files(self._batch, describe, paths, self._options.tile))
         labels: list[Label] = [self._labels[piece.path] for piece, _ in described]
         samples = [sample for _, sample in described]
         self._check_count(list(dict.fromkeys(labels)))
@@ -72,7 +77,7 @@ class LabelledSet:
             "colour": extracted.spec.colour,
             "rotation_invariant": extracted.spec.rotation_invariant,
             "classes": dict(Counter(extracted.labels)),
-            "skipped": sorted(self.batch.failed),
+            "skipped": sorted(self._batch.failed),
         }
 
     def describe(self, extracted: Extracted) -> str:
@@ -92,7 +97,7 @@ class LabelledSet:
                 try:
                     image, pieces = read_pieces(path, self._options.tile)
                 except InputError as error:
-                    self.batch.skip(path, error)
+                    self._batch.skip(path, error)
                     continue
                 colour = colour or (not self._options.gray and has_colour(image))
                 yields.append(len(pieces))
@@ -112,7 +117,7 @@ class LabelledSet:
         for label in (one.label for one in self.classes):
             first = spellings.setdefault(normalize("NFKC", label).casefold().rstrip(". "), label)
             if first != label:
-                self.printer.warn(f"{first!r} and {label!r} count as two classes; is one misspelt?")
+                warn(f"{first!r} and {label!r} count as two classes; is one misspelt?")
 
     def _check_count(self, labels: Sequence[Label]) -> None:
         if len(labels) < 2:

@@ -1,4 +1,4 @@
-"""The details of a volume's evaluation, as lines of text."""
+"""An evaluation in words."""
 
 from __future__ import annotations
 
@@ -10,7 +10,16 @@ if TYPE_CHECKING:
     from bglamtool.evaluation.verdict import Evaluation
 
 
-def detail_lines(evaluation: Evaluation) -> Iterator[str]:
+def describe(evaluation: Evaluation) -> str:
+    """One line for an image. For a volume, indented lines of detail follow."""
+    summary = (
+        f"{evaluation.verdict}, score {evaluation.score:.2f}, "
+        f"distance {evaluation.distance:.3f} ({evaluation.band}): {evaluation.reason}"
+    )
+    return "\n  ".join([summary, *_detail_lines(evaluation)])
+
+
+def _detail_lines(evaluation: Evaluation) -> Iterator[str]:
     """There are none for an image."""
     from bglamtool.evaluation.verdict import Evaluation
 

@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from bglamtool.cli.batches import Batch
-from bglamtool.cli.skipping import Piece, Value, check_tile, describe_files
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError
 from bglamtool.io.folders import image_paths
+from bglamtool.jobs.batch import Batch
+from bglamtool.jobs.classify.tiles import Piece, Value, check_tile, describe_files
 
 
 class Collection:

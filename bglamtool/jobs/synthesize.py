@@ -1,0 +1,177 @@
+"""The job `synthesize`: one output from its examples, or an output for each of a folder."""
+
+import os
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bglamtool.core.errors import InputError
+from bglamtool.core.notices import note, warn
+from bglamtool.io.files import check_outputs
+from bglamtool.io.formats import lossless_extension
+from bglamtool.io.images import check_writable, write_image
+from bglamtool.io.output_names import named_images
+from bglamtool.jobs.batch import Batch, Task, as_paths, is_one_file
+from bglamtool.jobs.progress import progress_bar
+from bglamtool.jobs.synthesis_inputs import DEFAULTS, FILE_OPTIONS, SynthesisInputs, check_settings
+from bglamtool.synthesis.options import Progress
+from bglamtool.synthesis.table import METHODS, options_set
+
+
+def synthesize(
+    batch: Batch,
+    *examples: str,
+    output: str | None = None,
+    out_dir: str | None = None,
+    extension: str | None = None,
+    size: int | tuple[int, int] | None = None,
+    weights: Sequence[float] | None = None,
+    mask: str | Sequence[str] = (),
+    maps: Sequence[tuple[str, str]] = (),
+    guide: str | None = None,
+    example_guide: str | Sequence[str] = (),
+    inpaint: str | None = None,
+    extend: bool = False,
+    make_tile: bool = False,
+    border: int | None = None,
+    preview: str | None = None,
+    convergence: str | None = None,
+    method: str = "aura",
+    seed: int = 0,
+    skip_existing: bool = False,
+    recursive: bool = False,
+    **options: Any,
+) -> None:
+    """`options` are the method's own."""
+    options = options_set(METHODS, {}, options)
+    arguments = DEFAULTS | options | {"method": method, "seed": seed, "threads": batch.threads}
+    arguments |= {"size": size, "weights": weights, "maps": maps, "guide": guide}
+    arguments |= {"masks": tuple(as_paths(mask)), "example_guides": tuple(as_paths(example_guide))}
+    arguments |= {"inpaint": inpaint, "extend": extend, "make_tile": make_tile, "border": border}
+    if out_dir is not None:
+        single = {"-o": output, "--preview": preview, "--convergence": convergence}
+        mixing = {"--map": maps, "--weights": weights}
+        _refuse_any(single | mixing, "does not go with --out-dir; leave one of them out")
+        folder = Path(out_dir)
+        _each_to_folder(examples, arguments, folder, batch, extension, recursive, skip_existing)
+        return
+    folders = {path: os.path.isdir(path) for path in examples}
+    _refuse_any(folders, "is a folder; use --out-dir for its outputs")
+    if output is None:
+        raise InputError("there is nowhere to write; give --output FILE, or --out-dir FOLDER")
+    several = {"--format": extension, "--scheduler": batch.workers.scheduler}
+    _refuse_any(several, "applies to --out-dir; leave it out")
+    if skip_existing and os.path.isfile(output):
+        note(f"kept {output}")
+    else:
+        _to_file(examples, arguments, output, preview, convergence, batch)
+
+
+def _to_file(
+    examples: tuple[str, ...],
+    arguments: dict[str, Any],
+    output: str,
+    preview: str | None,
+    convergence: str | None,
+    batch: Batch,
+) -> None:
+    job = SynthesisInputs(examples, **arguments)
+    check_outputs([output, *job.map_outputs, preview, convergence], job.input_paths)
+    kind, *map_kinds = job.kinds
+    for path, (channels, dtype) in zip(
+        (output, preview, *job.map_outputs), (kind, kind, *map_kinds), strict=True
+    ):
+        if path is not None:
+            check_writable(path, dtype, channels)
+    if convergence is not None:
+        from bglamtool.reporting.plots import check_plot_path
+
+        check_plot_path(convergence)
+
+    steps: list[Progress] = []
+    with progress_bar(batch.output.has_bar) as show:
+
+        def follow(step: Progress) -> None:
+            steps.append(step)
+            show(step.fraction, step.stage)
+
+        result = job.run(follow)
+    reference, unjudged = job.reference()
+    for path, image in {output: result.colour, **result.maps}.items():
+        write_image(path, image)
+    if preview is not None:
+        from bglamtool.reporting.preview import tiled_preview
+
+        write_image(preview, tiled_preview(result.colour))
+    if convergence is not None:
+        _save_convergence(convergence, steps)
+
+    batch.result(*job.summary(output, result.colour, reference, unjudged))
+
+
+def _save_convergence(path: str, steps: list[Progress]) -> None:
+    from bglamtool.reporting.convergence import plot_convergence
+    from bglamtool.reporting.plots import save_plot
+
+    if steps:
+        save_plot(path, plot_convergence(steps))
+    else:
+        warn(f"{path}: not written, because there was nothing to synthesize")
+
+
+def _refuse_any(given: dict[str, Any], why: str) -> None:
+    for name, value in given.items():
+        if value:
+            raise InputError(f"{name} {why}")
+
+
+def _each_to_folder(
+    examples: Sequence[str],
+    arguments: dict[str, Any],
+    folder: Path,
+    batch: Batch,
+    form: str | None,
+    recursive: bool,
+    skip_existing: bool,
+) -> None:
+    """`arguments` are those of a `SynthesisInputs`, without the examples."""
+    extension = None if form is None else "." + form.lstrip(".").lower()
+    if extension is not None:
+        check_writable(f"--format {extension}", "uint8", 1)
+    for given in examples:
+        if os.path.isdir(given) and folder.is_dir() and folder.samefile(given):
+            raise InputError(f"--out-dir {folder}: is an input too; name a folder of its own")
+    shared = check_settings(arguments)
+    named = named_images(examples, recursive=recursive, leave_out=folder)
+
+    def outputs_of(task: Task[str]) -> list[str]:
+        return [task.detail + ending for ending in ([extension] if extension else [".png", ".tif"])]
+
+    tasks = [Task(path, os.path.join(folder, name)) for path, name in named.items()]
+    check_outputs((p for t in tasks for p in outputs_of(t)), [*named, *shared], new_folder=folder)
+    if skip_existing:
+        tasks = [task for task in tasks if not any(map(os.path.exists, outputs_of(task)))]
+        note(f"kept {len(named) - len(tasks)} of {len(named)} outputs")
+    for name in FILE_OPTIONS:
+        given = arguments[name]
+        if given in shared:
+            arguments[name] = batch.shared(given)
+        elif isinstance(given, tuple):
+            arguments[name] = tuple(map(batch.shared, given))
+    arguments["threads"] = batch.threads_for(len(tasks))
+    work = partial(_one_to_folder, arguments, extension)
+    for _, result in batch.run(work, tasks, alone=is_one_file(examples)):
+        batch.result(*result)
+
+
+def _one_to_folder(
+    arguments: Mapping[str, Any], extension: str | None, task: Task[str]
+) -> tuple[dict[str, object], str]:
+    job = SynthesisInputs([task.source], **arguments)
+    ((channels, dtype),) = job.kinds
+    output = task.detail + (extension or lossless_extension(dtype))
+    check_writable(output, dtype, channels)
+    image = job.run(None).colour
+    write_image(output, image)
+    return job.summary(output, image, *job.reference())
