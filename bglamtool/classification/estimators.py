@@ -3,7 +3,7 @@
 `X` is a sequence of images, which may differ in size, channels and depth.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -154,13 +154,16 @@ class TextureClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         Args:
             X: A sequence of images, which may differ in size, channels and depth.
         """
-        check_is_fitted(self)
-        return list(self.machine_.predict_each(_checked(X), thread_count(self.threads)))
+        vectors = self._vectors(X)
+        return list(self.machine_.predict_vectors(vectors))
 
     def _margins(self, X: Images) -> Array:
+        vectors = self._vectors(X)
+        return np.vstack([margins for margins, _ in self.machine_.decide_vectors(vectors)])
+
+    def _vectors(self, X: Images) -> Iterator[Array]:
         check_is_fitted(self)
-        batches = self.machine_.decide_each(_checked(X), thread_count(self.threads))
-        return np.vstack([margins for margins, _ in batches])
+        return extract_each(_checked(X), self.machine_.spec, thread_count(self.threads))
 
     def _adopt(self, machine: Machine) -> Self:
         self.machine_, self.classes_ = machine, np.array(machine.classes)

@@ -1,14 +1,13 @@
 """A trained classifier as plain arrays. Using one needs NumPy alone."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from bglamtool.classification.features import FeatureSpec, extract_each
+from bglamtool.classification.features import FeatureSpec
 from bglamtool.core.arrays import Array
 
 Label = str | int | float | bool
@@ -76,21 +75,13 @@ class Machine(NamedTuple):
         odds = np.exp(self.sharpness * (margins - margins.max(axis=1, keepdims=True)), dtype=float)
         return odds / odds.sum(axis=1, keepdims=True)
 
-    def decide_each(
-        self, images: Iterable[ArrayLike], threads: int
-    ) -> Iterator[tuple[Array, Array]]:
-        """`decide` for a batch of images at a time."""
-        return self._decide_vectors(extract_each(images, self.spec, threads))
-
-    def _decide_vectors(self, vectors: Iterator[Array]) -> Iterator[tuple[Array, Array]]:
+    def decide_vectors(self, vectors: Iterator[Array]) -> Iterator[tuple[Array, Array]]:
+        """`decide` for a batch at a time."""
         while batch := list(islice(vectors, _BATCH)):
             yield self.decide(np.array(batch))
 
-    def predict_each(self, images: Iterable[ArrayLike], threads: int) -> Iterator[Prediction]:
-        return self.predict_vectors(extract_each(images, self.spec, threads))
-
     def predict_vectors(self, vectors: Iterator[Array]) -> Iterator[Prediction]:
-        for margins, strange in self._decide_vectors(vectors):
+        for margins, strange in self.decide_vectors(vectors):
             ranks = np.argsort(-margins, axis=1, kind="stable")[:, :2]
             for (best, second), shares, odd in zip(
                 ranks, self.shares(margins), strange, strict=True

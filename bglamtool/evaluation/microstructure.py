@@ -8,14 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.core.arrays import (
-    Array,
-    as_image,
-    as_volume,
-    has_alpha,
-    looks_like_volume,
-    visible_pixels,
-)
+from bglamtool.core.arrays import Array, as_image, as_volume, looks_like_volume, visible_pixels
 from bglamtool.core.errors import InputError, check_integer
 from bglamtool.core.limits import MAX_VOLUME_SIDE
 from bglamtool.imaging.labels import MOST_REPORTED_LABELS, label_values
@@ -96,9 +89,7 @@ def measure(
     if values is None:
         return None
     lags = min(lags, max(max(volume.shape[:3]) for volume in volumes) - 1)
-    pairs = sum(_pair_counts(visible_pixels(volume), lags) for volume in volumes) + np.zeros(
-        lags + 1
-    )
+    pairs = np.sum([_pair_counts(visible_pixels(volume), lags) for volume in volumes], axis=0)
     phases, agreement = [], 0.0
     for value in values:
         members = [(volume == value).all(axis=3) for volume in volumes]
@@ -113,7 +104,7 @@ def measure(
 def _phase_values(volumes: Sequence[Array]) -> Array | None:
     found = []
     for volume in volumes:
-        visible = volume[visible_pixels(volume)][None, None] if has_alpha(volume[0]) else volume
+        visible = volume if (seen := visible_pixels(volume)).all() else volume[seen][None, None]
         values = label_values(visible) if visible.size else None
         if values is None or values.shape[1] != volumes[0].shape[3]:
             return None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bglamtool.core.errors import InputError
+from bglamtool.core.errors import InputError, blaming
 from bglamtool.core.limits import MAX_VOXELS
 from bglamtool.io.decoding import refusing_damage
 
@@ -19,8 +19,5 @@ def check_voxels(planes: int, rows: int, columns: int) -> None:
 @contextmanager
 def decoding(path: object, kind: str) -> Iterator[None]:
     """Turns whatever a decoder raises into one line that names the file."""
-    try:
-        with refusing_damage(kind):
-            yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with blaming(path), refusing_damage(kind):
+        yield

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from bglamtool.core.errors import InputError
-from bglamtool.reporting.plots import DPI
-from bglamtool.reporting.theme import FAINT_INK, INK
+from bglamtool.reporting.plots import DPI, style_panel
 from bglamtool.synthesis.options import Progress
 
 # What each kind of stage lowers, by the first word of its name.
@@ -43,12 +41,8 @@ def plot_convergence(steps: Sequence[Progress]) -> Figure:
         for stage, numbered in groupby(enumerate(run, 1), lambda pair: pair[1].stage):
             sweeps, distances = zip(*((n, step.distance) for n, step in numbered), strict=True)
             axes.plot(sweeps, distances, marker="o", markersize=3, label=stage.partition(" ")[2])
-        axes.set_title(title, color=INK, loc="left")
         axes.set(xlabel="sweep", ylabel=measure, ylim=(0, None))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.tick_params(colors=FAINT_INK)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(axis="y", alpha=0.3)
+        style_panel(axes, title)
         if any(" " in step.stage for step in run):
             axes.legend(frameon=False)
     return figure

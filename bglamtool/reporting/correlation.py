@@ -3,12 +3,10 @@
 from collections.abc import Mapping
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from bglamtool.core.errors import InputError
 from bglamtool.evaluation.microstructure import Microstructure, counterparts
-from bglamtool.reporting.plots import DPI, as_plain_text
-from bglamtool.reporting.theme import FAINT_INK, INK
+from bglamtool.reporting.plots import DPI, as_plain_text, style_panel
 
 _MOST_COLUMNS = 4
 
@@ -37,13 +35,9 @@ def plot_correlation(
         for name, one, style in curves:
             if own := counterparts(phases, one.phases)[index]:
                 (legend[name],) = axes.plot(own.correlation, style)
-        axes.set_title(phase.name, color=INK, loc="left")
         axes.set(xlabel="distance in voxels", ylabel="two-point correlation", xlim=(0, None))
         axes.set_ylim(bottom=0)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.tick_params(colors=FAINT_INK)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(axis="y", alpha=0.3)
+        style_panel(axes, phase.name)
     key = figure.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False)
     as_plain_text(key.get_texts())
     return figure

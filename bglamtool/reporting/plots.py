@@ -1,16 +1,19 @@
-"""What all plots share: how they show names, and how they are saved."""
+"""What all plots share: their look, how they show names, and how they are saved."""
 
 import warnings
 from collections.abc import Iterable
 from pathlib import PurePath
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 
 from bglamtool.core.errors import check_choice
 from bglamtool.io.files import PathLike, open_output
 from bglamtool.io.text_files import as_bytes
 from bglamtool.reporting.fonts import families_for
+from bglamtool.reporting.theme import FAINT_INK, INK
 
 DPI = 144
 _EXTENSIONS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -24,6 +27,15 @@ def as_plain_text(names: Iterable[Text]) -> None:
         name.set_text(text)
         if not text.isascii():
             name.set_fontfamily([*name.get_fontfamily(), *families_for(text)])
+
+
+def style_panel(axes: Axes, title: str) -> None:
+    """The look of a panel of curves over whole numbers."""
+    axes.set_title(title, color=INK, loc="left")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.tick_params(colors=FAINT_INK)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", alpha=0.3)
 
 
 def check_plot_path(path: PathLike) -> str:
