@@ -13,18 +13,9 @@ from bglamtool.cli.groups import LazyGroup
 from bglamtool.cli.printing import print_error
 from bglamtool.cli.stopping import stop_promptly
 from bglamtool.core.errors import InputError, explain
+from bglamtool.jobs.table import JOBS
 
-COMMANDS = (
-    "analyze",
-    "synthesize",
-    "synthesize3d",
-    "render",
-    "evaluate",
-    "classify",
-    "compare",
-    "tally",
-    "completion",
-)
+COMMANDS = [*dict.fromkeys(job.split()[0] for job in JOBS), "completion"]
 
 
 @click.group(

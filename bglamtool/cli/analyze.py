@@ -7,8 +7,7 @@ import click
 
 from bglamtool.cli.common import (
     batch_options,
-    json_option,
-    quiet_option,
+    printing_options,
     recursive_option,
     skip_existing_option,
 )
@@ -63,8 +62,7 @@ def _parse_offsets(text: str) -> list[tuple[int, int]]:
 @skip_existing_option
 @recursive_option
 @batch_options
-@json_option
-@quiet_option
+@printing_options
 def analyze(**options: Any) -> int:
     """Count the aura matrices of each IMAGE, and print their Haralick statistics.
 

@@ -20,10 +20,10 @@ always_recursive_option = click.option(
 skip_existing_option = click.option(
     "--skip-existing", is_flag=True, help="Keep the outputs that are there, to resume a run."
 )
-json_option = click.option(
+_json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object a line, in place of text."
 )
-quiet_option = click.option(
+_quiet_option = click.option(
     "--quiet", "-q", is_flag=True, help="Print only errors, and what --json asks for."
 )
 
@@ -38,3 +38,7 @@ def batch_options(command: Command) -> Command:
     )
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
     return jobs(scheduler(threads_option(command)))
+
+
+def printing_options(command: Command) -> Command:
+    return _json_option(_quiet_option(command))

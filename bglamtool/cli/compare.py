@@ -6,8 +6,7 @@ import click
 
 from bglamtool.cli.common import (
     batch_options,
-    json_option,
-    quiet_option,
+    printing_options,
     recursive_option,
     seed_option,
     skip_existing_option,
@@ -35,8 +34,7 @@ from bglamtool.cli.sizes import Size
 @seed_option
 @skip_existing_option
 @batch_options
-@json_option
-@quiet_option
+@printing_options
 def compare(**options: Any) -> int:
     """Run the methods on each EXAMPLE, and name the best.
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import batch_options, json_option, quiet_option, recursive_option
+from bglamtool.cli.common import batch_options, printing_options, recursive_option
 from bglamtool.cli.printing import run_and_print
 
 
@@ -23,8 +23,7 @@ from bglamtool.cli.printing import run_and_print
 )
 @recursive_option
 @batch_options
-@json_option
-@quiet_option
+@printing_options
 def evaluate(**options: Any) -> int:
     """Say whether each OUTPUT looks like EXAMPLE, and why.
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import json_option, quiet_option, threads_option
+from bglamtool.cli.common import printing_options, threads_option
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.sizes import Size
 from bglamtool.core.errors import InputError
@@ -45,8 +45,7 @@ from bglamtool.core.errors import InputError
 @click.option("--animation", metavar="FILE", help="Write a moving cut as .gif, .webp or .png.")
 @click.option("--direction", metavar="x|y|z|X,Y,Z", help="Of the animation.  [default: z]")
 @threads_option
-@json_option
-@quiet_option
+@printing_options
 def render(**options: Any) -> int:
     """Draw an object carved from VOLUME, or slices through it.
 

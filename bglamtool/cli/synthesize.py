@@ -6,8 +6,7 @@ import click
 
 from bglamtool.cli.common import (
     batch_options,
-    json_option,
-    quiet_option,
+    printing_options,
     recursive_option,
     seed_option,
     skip_existing_option,
@@ -69,8 +68,7 @@ def _parse_weights(
 @skip_existing_option
 @recursive_option
 @batch_options
-@json_option
-@quiet_option
+@printing_options
 def synthesize(**options: Any) -> int:
     """Make a texture of any size that looks like EXAMPLE and tiles.
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import json_option, quiet_option, seed_option, threads_option
+from bglamtool.cli.common import printing_options, seed_option, threads_option
 from bglamtool.cli.method_options import method_options
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.sizes import Size
@@ -19,8 +19,7 @@ from bglamtool.synthesis.solid.table import METHODS
 @method_options(METHODS)
 @seed_option
 @threads_option
-@json_option
-@quiet_option
+@printing_options
 def synthesize3d(**options: Any) -> int:
     """Make a volume whose slices look like EXAMPLE, and that tiles.
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import json_option, quiet_option
+from bglamtool.cli.common import printing_options
 from bglamtool.cli.printing import run_and_print
 
 
@@ -13,8 +13,7 @@ from bglamtool.cli.printing import run_and_print
 @click.argument("answers", metavar="ANSWERS.json|FOLDER...", nargs=-1, required=True)
 @click.option("--group", metavar="NAME", help="Count only the participants who gave this group.")
 @click.option("--csv", metavar="OUT.csv", help="Write a row for each output.")
-@json_option
-@quiet_option
+@printing_options
 def tally(**options: Any) -> int:
     """Count the answers to a study made by `compare --study`.
 

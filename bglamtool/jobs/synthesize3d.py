@@ -17,7 +17,7 @@ from bglamtool.jobs.closing_verdict import NO_VERDICT, reference_for
 from bglamtool.jobs.model_or_image import read_example
 from bglamtool.jobs.progress import progress_bar
 from bglamtool.reporting.verdict_text import describe
-from bglamtool.synthesis.solid import synthesize as methods
+from bglamtool.synthesis.solid.synthesize import choose_method, synthesize3d as grow
 
 
 def synthesize3d(batch: Batch, *examples: str, output: str, seed: int = 0, **options: Any) -> None:
@@ -38,12 +38,8 @@ def synthesize3d(batch: Batch, *examples: str, output: str, seed: int = 0, **opt
     check_volume_writable(output, dtype, channels, inputs=examples)
     with blaming(", ".join(examples)), progress_bar(batch.output.has_bar) as show:
         options |= {"seed": seed, "threads": batch.threads}
-        method = options.get("method") or methods.choose_method(
-            sources, bool(options.get("diagonals"))
-        )
-        volume = methods.synthesize3d(
-            sources, progress=lambda step: show(step.fraction, step.stage), **options
-        )
+        method = options.get("method") or choose_method(sources, bool(options.get("diagonals")))
+        volume = grow(sources, progress=lambda step: show(step.fraction, step.stage), **options)
     write_volume(output, volume)
 
     depth, height, width = volume.shape[:3]

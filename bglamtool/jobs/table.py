@@ -17,8 +17,9 @@ Record = Mapping[str, Any]
 
 CLASSIFY_JOBS = ("train", "predict", "score", "cluster", "segment", "similar", "duplicates")
 JOBS = (
-    *("analyze", "synthesize", "synthesize3d", "render", "evaluate", "compare", "tally"),
+    *("analyze", "synthesize", "synthesize3d", "render", "evaluate"),
     *(f"classify {name}" for name in CLASSIFY_JOBS),
+    *("compare", "tally"),
 )
 
 

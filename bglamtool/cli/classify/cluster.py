@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import always_recursive_option, batch_options, json_option, quiet_option
+from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
 from bglamtool.jobs.classify import DEFAULT_SHEET
 
@@ -26,8 +26,7 @@ from bglamtool.jobs.classify import DEFAULT_SHEET
 @click.option("--rotation-invariant", is_flag=True, help="Ignore how a texture is turned.")
 @always_recursive_option
 @batch_options
-@json_option
-@quiet_option
+@printing_options
 def cluster(**options: Any) -> int:
     """Group images by texture, and draw a contact sheet.
 

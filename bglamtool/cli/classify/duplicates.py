@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import always_recursive_option, batch_options, json_option, quiet_option
+from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
 
 
@@ -12,8 +12,7 @@ from bglamtool.cli.printing import run_and_print
 @click.argument("folders", metavar="FOLDER...", nargs=-1, required=True)
 @always_recursive_option
 @batch_options
-@json_option
-@quiet_option
+@printing_options
 def duplicates(**options: Any) -> int:
     """List groups of near-duplicates.
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import always_recursive_option, batch_options, json_option, quiet_option
+from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
 
 
@@ -14,8 +14,7 @@ from bglamtool.cli.printing import run_and_print
 @click.option("--csv", metavar="OUT.csv", help="Write a row for each image.")
 @always_recursive_option
 @batch_options
-@json_option
-@quiet_option
+@printing_options
 def predict(**options: Any) -> int:
     """Label images with a trained classifier.
 

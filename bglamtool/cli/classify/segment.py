@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import json_option, quiet_option, threads_option
+from bglamtool.cli.common import printing_options, threads_option
 from bglamtool.cli.printing import run_and_print
 
 
@@ -20,8 +20,7 @@ from bglamtool.cli.printing import run_and_print
     help="The side of the windows that are classified.  [default: half a training image's]",
 )
 @threads_option
-@json_option
-@quiet_option
+@printing_options
 def segment(**options: Any) -> int:
     """Label the regions of IMAGE with a trained classifier.
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bglamtool.cli.common import always_recursive_option, batch_options, json_option, quiet_option
+from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
 
 
@@ -15,8 +15,7 @@ from bglamtool.cli.printing import run_and_print
 @click.option("--rotation-invariant", is_flag=True, help="Ignore how a texture is turned.")
 @always_recursive_option
 @batch_options
-@json_option
-@quiet_option
+@printing_options
 def similar(**options: Any) -> int:
     """List the images most like QUERY, nearest first.
 

@@ -3,7 +3,7 @@
 import click
 
 from bglamtool.classification import FEATURES
-from bglamtool.cli.common import Command, batch_options, json_option, quiet_option, seed_option
+from bglamtool.cli.common import Command, batch_options, printing_options, seed_option
 
 _OPTIONS = (
     click.option(
@@ -21,8 +21,7 @@ _OPTIONS = (
     click.option("--gray", is_flag=True, help="Ignore colour.  [default: use it if there is some]"),
     seed_option,
     batch_options,
-    json_option,
-    quiet_option,
+    printing_options,
 )
 
 
