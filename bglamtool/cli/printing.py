@@ -10,8 +10,6 @@ import click
 from bglamtool.core.notices import Notice, listening
 from bglamtool.jobs.table import Output, Record, run_into
 
-_PREFIXES = {"note": "", "warning": "warning: "}
-
 
 def run_and_print(job: str, options: dict[str, Any]) -> int:
     """`options` are the command's parameters. Returns the exit status."""
@@ -30,7 +28,7 @@ def run_and_print(job: str, options: dict[str, Any]) -> int:
         if notice.level == "error":
             print_error(notice.text)
         elif not quiet:
-            _echo(f"bglamtool: {_PREFIXES[notice.level]}{notice.text}", err=True)
+            _echo(f"bglamtool: {'warning: ' * (notice.level == 'warning')}{notice.text}", err=True)
 
     output = Output(print_record, None if as_json or quiet else _echo, has_bar=not quiet)
     with listening(print_notice):

@@ -120,21 +120,17 @@ class _Analyzer(NamedTuple):
 
     def checked(self) -> "_Analyzer":
         """A bad option is refused once, and not blamed on each image."""
-        square = window_offsets(self._side)
+        square = window_offsets(_WINDOW if self.window is None else self.window)
         steps = square if self.offsets is None else as_offsets(self.offsets, 2)
         check_matrices_fit(len(steps), check_levels(self.levels))
         if self.value_range is not None:
             check_range(self.value_range)
         return self
 
-    @property
-    def _side(self) -> int:
-        return _WINDOW if self.window is None else self.window
-
     def run(self, task: Task[Mapping[str, str]]) -> _Analysis:
         """The task names the files to save, by their kind."""
         image, saved = read_image(task.source), task.detail
-        settings: dict[str, Any] = self._asdict() | {"window": self._side}
+        settings: dict[str, Any] = self._asdict() | {"window": self.window or _WINDOW}
         del settings["with_text"]
         with blaming(task):
             matrices = count_matrices(image, **settings)
