@@ -42,6 +42,7 @@ if TYPE_CHECKING:
         InputWarning as InputWarning,
     )
     from bglamtool.core.meshes import Mesh as Mesh
+    from bglamtool.core.raster import Raster as Raster, Spacing as Spacing
     from bglamtool.evaluation.comparison import (
         Trial as Trial,
         best_trial as best_trial,
@@ -62,12 +63,17 @@ if TYPE_CHECKING:
     )
     from bglamtool.io.animations import write_animation as write_animation
     from bglamtool.io.images import (
+        load_image as load_image,
         read_image as read_image,
-        read_mask as read_mask,
         write_image as write_image,
     )
+    from bglamtool.io.masks import read_mask as read_mask
     from bglamtool.io.mesh_files import read_mesh as read_mesh
-    from bglamtool.io.volumes import read_volume as read_volume, write_volume as write_volume
+    from bglamtool.io.volumes import (
+        load_volume as load_volume,
+        read_volume as read_volume,
+        write_volume as write_volume,
+    )
     from bglamtool.jobs.table import JobReport as JobReport, run_job as run_job
     from bglamtool.reporting.comparison_sheet import comparison_sheet as comparison_sheet
     from bglamtool.reporting.confusion import plot_confusion as plot_confusion
@@ -108,6 +114,7 @@ _NAMES = {
     "classification.segmentation": "segment",
     "core.errors": "InputError InputWarning DisagreementWarning",
     "core.meshes": "Mesh",
+    "core.raster": "Raster Spacing",
     "evaluation.comparison": "compare best_trial Trial",
     "evaluation.microstructure": "microstructure Microstructure Phase",
     "evaluation.model_building": "build_model",
@@ -115,9 +122,10 @@ _NAMES = {
     "evaluation.verdict": "Evaluation evaluate",
     "evaluation.volumes": "evaluate_volume VolumeEvaluation Finding",
     "io.animations": "write_animation",
-    "io.images": "read_image read_mask write_image",
+    "io.images": "load_image read_image write_image",
+    "io.masks": "read_mask",
     "io.mesh_files": "read_mesh",
-    "io.volumes": "read_volume write_volume",
+    "io.volumes": "load_volume read_volume write_volume",
     "jobs.table": "run_job JobReport",
     "reporting.comparison_sheet": "comparison_sheet",
     "reporting.confusion": "plot_confusion",

@@ -12,6 +12,7 @@ import click
 
 import bglamtool
 from bglamtool.cli import cli
+from bglamtool.cli.reading_options import IMAGES, MASKS, VOLUMES
 
 DOCS = Path(__file__).parent.parent / "docs"
 NOTICE = "<!-- Written by `make reference`; edit scripts/make_reference.py or the code. -->\n"
@@ -38,14 +39,15 @@ modules below `bglamtool` are its insides.
 - One `seed` gives the same bytes at any number of `threads`, which are all cores by default.
 - Bad input raises `InputError`, a `ValueError` whose message says what, why, and the mend.
 """
-SHARED = ("seed", "threads", "jobs", "scheduler", "skip_existing", "as_json", "quiet")
+RUNNING = ("seed", "threads", "jobs", "scheduler", "skip_existing", "as_json", "quiet")
+SHARED = (*RUNNING, *IMAGES, *VOLUMES, *MASKS)
 TOPICS = {
     "Synthesis": ("synthesis", "evaluation.model_building"),
     "Analysis": ("aura",),
     "Evaluation and comparison": ("evaluation",),
     "Classification": ("classification",),
     "Folders, jobs and clusters": ("jobs",),
-    "Files": ("io", "core.meshes"),
+    "Files": ("io", "core.meshes", "core.raster"),
     "Pictures": ("reporting",),
     "Errors": ("core.errors",),
 }

@@ -12,6 +12,7 @@ from bglamtool.cli.common import (
     skip_existing_option,
 )
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, MASKS, reading_options
 from bglamtool.core.errors import InputError
 
 _OFFSET = re.compile(r"([+-]?\d{1,9})\s*,\s*([+-]?\d{1,9})")
@@ -61,6 +62,7 @@ def _parse_offsets(text: str) -> list[tuple[int, int]]:
 @click.option("--save", metavar="A,B", help="For --out-dir: matrices (default), plot, model.")
 @skip_existing_option
 @recursive_option
+@reading_options(*IMAGES, *MASKS)
 @batch_options
 @printing_options
 def analyze(**options: Any) -> int:

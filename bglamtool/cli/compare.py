@@ -12,6 +12,7 @@ from bglamtool.cli.common import (
     skip_existing_option,
 )
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, reading_options
 from bglamtool.cli.sizes import Size
 
 
@@ -33,6 +34,7 @@ from bglamtool.cli.sizes import Size
 @recursive_option
 @seed_option
 @skip_existing_option
+@reading_options(*IMAGES)
 @batch_options
 @printing_options
 def compare(**options: Any) -> int:

@@ -6,6 +6,7 @@ import click
 
 from bglamtool.cli.common import batch_options, printing_options, recursive_option
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, MASKS, VOLUMES, reading_options
 
 
 @click.command()
@@ -22,6 +23,7 @@ from bglamtool.cli.printing import run_and_print
     "--volume", "folder_holds", flag_value="volume", help="A folder holds one volume's slices."
 )
 @recursive_option
+@reading_options(*IMAGES, *VOLUMES, *MASKS)
 @batch_options
 @printing_options
 def evaluate(**options: Any) -> int:

@@ -19,6 +19,7 @@ def run_and_print(job: str, options: dict[str, Any]) -> int:
             given = options.pop(str(parameter.name))
             inputs += [given] if isinstance(given, str) else given
     as_json, quiet = options.pop("as_json"), options.pop("quiet")
+    said: set[Notice] = set()
 
     def print_record(record: Record) -> None:
         if as_json:
@@ -27,7 +28,8 @@ def run_and_print(job: str, options: dict[str, Any]) -> int:
     def print_notice(notice: Notice) -> None:
         if notice.level == "error":
             print_error(notice.text)
-        elif not quiet:
+        elif not quiet and notice not in said:  # A file may be read more than once.
+            said.add(notice)
             _echo(f"bglamtool: {'warning: ' * (notice.level == 'warning')}{notice.text}", err=True)
 
     output = Output(print_record, None if as_json or quiet else _echo, has_bar=not quiet)

@@ -7,6 +7,7 @@ import click
 
 from bglamtool.cli.common import printing_options, threads_option
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import VOLUMES, reading_options
 from bglamtool.cli.sizes import Size
 from bglamtool.core.errors import InputError
 
@@ -44,6 +45,7 @@ from bglamtool.core.errors import InputError
 @click.option("--slices", metavar="FILE", help="Write a sheet of slices across the three axes.")
 @click.option("--animation", metavar="FILE", help="Write a moving cut as .gif, .webp or .png.")
 @click.option("--direction", metavar="x|y|z|X,Y,Z", help="Of the animation.  [default: z]")
+@reading_options("bands", *VOLUMES)
 @threads_option
 @printing_options
 def render(**options: Any) -> int:

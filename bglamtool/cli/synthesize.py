@@ -13,6 +13,7 @@ from bglamtool.cli.common import (
 )
 from bglamtool.cli.method_options import method_options
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, MASKS, reading_options
 from bglamtool.cli.sizes import Size
 from bglamtool.synthesis.table import METHODS
 
@@ -67,6 +68,7 @@ def _parse_weights(
 @seed_option
 @skip_existing_option
 @recursive_option
+@reading_options(*IMAGES, "spacing", *MASKS)
 @batch_options
 @printing_options
 def synthesize(**options: Any) -> int:

@@ -7,6 +7,7 @@ import click
 from bglamtool.cli.common import printing_options, seed_option, threads_option
 from bglamtool.cli.method_options import method_options
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, MASKS, VOLUMES, reading_options
 from bglamtool.cli.sizes import Size
 from bglamtool.synthesis.solid.table import METHODS
 
@@ -18,6 +19,7 @@ from bglamtool.synthesis.solid.table import METHODS
 @click.option("--method", metavar="NAME", help=f"{', '.join(METHODS)}.  [default: chosen]")
 @method_options(METHODS)
 @seed_option
+@reading_options(*IMAGES, *VOLUMES, *MASKS)
 @threads_option
 @printing_options
 def synthesize3d(**options: Any) -> int:

@@ -1,22 +1,23 @@
 """Reads and writes images and masks. A format's library is imported only when it is needed."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from bglamtool.core.arrays import Array, as_image, has_alpha
+from bglamtool.core.arrays import Array, as_image
 from bglamtool.core.errors import InputError
-from bglamtool.core.luminance import luminance
+from bglamtool.core.raster import Raster, Spacing
 from bglamtool.io import pillow_formats
 from bglamtool.io.decoding import plain, refusing_damage
 from bglamtool.io.files import PathLike, open_input, open_output
 from bglamtool.io.formats import SIGNATURE_BYTES, Format, identify, output_format
 from bglamtool.io.npy import read_npy
 from bglamtool.io.pnm import read_pnm
+from bglamtool.io.transparency import with_alpha_role
 
 _READERS: dict[str, Callable[[BinaryIO], Array]] = {
     "PNG": pillow_formats.read_png,
@@ -51,21 +52,24 @@ def read_image(path: PathLike) -> Array:
             raise InputError(f"{path}: cannot be read ({error.strerror})") from None
 
 
-def read_mask(path: PathLike) -> Array:
-    """Reads an image as a boolean mask of (rows, columns).
+def load_image(
+    path: PathLike,
+    *,
+    bands: Sequence[int] | None = None,
+    nodata: float | None = None,
+    alpha: str | None = None,
+    spacing: Spacing | None = None,
+) -> Raster:
+    """Reads an image together with what its file says about it.
 
     Args:
         path: Any file that `read_image` takes.
-
-    Returns:
-        True where the file is opaque if only part of it is, and otherwise where it is bright.
+        bands: One band or three, counted from 1, to read as gray or RGB.
+        nodata: A value that marks missing pixels, beside NaN and any that the file names.
+        alpha: What transparency means: "hole", "texture" or "data". By default it is chosen.
+        spacing: The size of a pixel, in the place of the file's.
     """
-    image = as_image(read_image(path))
-    if has_alpha(image):
-        opaque = _upper_half(image[..., -1])
-        if opaque.any() and not opaque.all():
-            return opaque
-    return _upper_half(luminance(image))
+    return with_alpha_role(Raster(read_image(path), spacing=spacing), alpha, path)
 
 
 def check_writable(path: PathLike, dtype: DTypeLike, channels: int) -> None:
@@ -73,7 +77,7 @@ def check_writable(path: PathLike, dtype: DTypeLike, channels: int) -> None:
     output_format(path, dtype, channels)
 
 
-def write_image(path: PathLike, image: ArrayLike) -> None:
+def write_image(path: PathLike, image: ArrayLike | Raster) -> None:
     """Writes an image, whole or not at all.
 
     Args:
@@ -86,7 +90,7 @@ def write_image(path: PathLike, image: ArrayLike) -> None:
     ...     read_image(f"{folder}/deep.png").tolist()
     [[0, 40000]]
     """
-    pixels = as_image(image)
+    pixels = as_image(image.pixels if isinstance(image, Raster) else image)
     form = output_format(path, pixels.dtype, pixels.shape[2])
     if max(pixels.shape[:2]) > form.longest_side:
         raise InputError(
@@ -116,7 +120,3 @@ def _decode(file: BinaryIO, form: Format) -> Array:
 def _plain(image: Array) -> Array:
     """With gray in two dimensions."""
     return plain(image[..., 0] if image.shape[2] == 1 else image)
-
-
-def _upper_half(values: Array) -> Array:
-    return values > max(values.max() / 2, 0)

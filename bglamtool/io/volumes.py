@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePath
 from typing import BinaryIO
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from bglamtool.core.arrays import Array, as_volume, is_volume_shape
 from bglamtool.core.errors import InputError
+from bglamtool.core.raster import Raster, Spacing
 from bglamtool.io import npy_volumes, slice_folders
 from bglamtool.io.decoding import plain
 from bglamtool.io.files import Carried, PathLike, check_outputs, open_input, open_output
@@ -48,6 +49,28 @@ def read_volume(path: PathLike) -> Array:
             with decoding(path, form):
                 volume = plain(as_volume(_decode(file, form)))
     return volume[..., 0] if volume.shape[3] == 1 else volume
+
+
+def load_volume(
+    path: PathLike,
+    *,
+    bands: Sequence[int] | None = None,
+    nodata: float | None = None,
+    series: int | None = None,
+    raw: str | None = None,
+    spacing: Spacing | None = None,
+) -> Raster:
+    """Reads a volume together with what its file says about it.
+
+    Args:
+        path: Any file or folder that `read_volume` takes.
+        bands: One channel or three, counted from 1, to read as gray or RGB.
+        nodata: A value that marks missing voxels, beside NaN.
+        series: Which of the file's several volumes to read, counted from 1.
+        raw: The size and type of a file without a header, such as "48x48x32:uint8".
+        spacing: The size of a voxel, in the place of the file's.
+    """
+    return Raster(read_volume(path), spacing=spacing, is_volume=True)
 
 
 def is_volume(path: PathLike) -> bool:

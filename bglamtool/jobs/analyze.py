@@ -15,7 +15,8 @@ from bglamtool.core.errors import InputError, blaming, check_choice
 from bglamtool.core.notices import warn
 from bglamtool.io.files import PathLike, check_outputs, printable
 from bglamtool.io.folders import each_image
-from bglamtool.io.images import read_image, read_mask
+from bglamtool.io.images import read_image
+from bglamtool.io.masks import read_mask
 from bglamtool.io.output_names import named_images
 from bglamtool.io.tables import optional_csv, write_npz
 from bglamtool.jobs.batch import Batch, Task, is_one_file

@@ -9,6 +9,7 @@ from bglamtool.core.errors import InputError
 from bglamtool.core.notices import report_error
 from bglamtool.core.threads import thread_count
 from bglamtool.io.files import PathLike
+from bglamtool.io.reading import Reading
 from bglamtool.io.transfer import carry
 from bglamtool.jobs.progress import progress_bar
 from bglamtool.jobs.scheduling import Workers, run_batch
@@ -33,12 +34,17 @@ def carry_task(item: PathLike | Task[Any]) -> PathLike | Task[Any]:
 
 
 class Batch:
-    """One run of a job: its workers, where its results go, and what failed."""
+    """One run of a job: how it reads, its workers, where its results go, and what failed."""
 
     def __init__(
-        self, output: Output, jobs: int | None, threads: int | None, scheduler: str | None
+        self,
+        output: Output,
+        reading: Reading,
+        jobs: int | None,
+        threads: int | None,
+        scheduler: str | None,
     ) -> None:
-        self.output = output
+        self.output, self.reading = output, reading
         self.workers = Workers.sharing(jobs, threads, scheduler)
         self.threads = thread_count(threads)
         """For work that is done here, and not file by file."""

@@ -12,7 +12,8 @@ from bglamtool.evaluation.reference import Reference, reference_of
 from bglamtool.evaluation.verdict import Evaluation, compare
 from bglamtool.io.files import PathLike
 from bglamtool.io.folders import each_image
-from bglamtool.io.images import read_image, read_mask
+from bglamtool.io.images import read_image
+from bglamtool.io.masks import read_mask
 from bglamtool.io.output_names import counterparts, named_images
 from bglamtool.io.slice_folders import holds_slices
 from bglamtool.io.transfer import carry

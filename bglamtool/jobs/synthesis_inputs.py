@@ -11,7 +11,8 @@ from bglamtool.core.errors import InputError, blaming
 from bglamtool.evaluation.reference import Reference
 from bglamtool.imaging.conversion import common_kind
 from bglamtool.io.files import PathLike, open_input
-from bglamtool.io.images import read_image, read_mask
+from bglamtool.io.images import read_image
+from bglamtool.io.masks import read_mask
 from bglamtool.jobs.closing_verdict import closing_verdict, reference_for
 from bglamtool.jobs.model_or_image import read_example
 from bglamtool.synthesis.material import Material

@@ -81,10 +81,13 @@ def run_job(
 
 
 def run_into(output: Output, name: str, inputs: Sequence[str], options: dict[str, Any]) -> "Batch":
+    from bglamtool.io.reading import Reading
     from bglamtool.jobs.batch import Batch
 
     job = load_job(name)
-    batch = Batch(output, *(options.pop(key, None) for key in ("jobs", "threads", "scheduler")))
+    reading = Reading(**{key: options.pop(key) for key in Reading._fields if key in options})
+    workers = (options.pop(key, None) for key in ("jobs", "threads", "scheduler"))
+    batch = Batch(output, reading, *workers)
     job(batch, *inputs, **options)
     return batch
 

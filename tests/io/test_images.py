@@ -14,7 +14,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
 from bglamtool.core.errors import InputError
-from bglamtool.io.images import check_writable, read_image, read_mask, write_image
+from bglamtool.io.images import check_writable, read_image, write_image
+from bglamtool.io.masks import read_mask
 
 EXTENSIONS = ["png", "tif", "jpg", "webp", "bmp", "ppm", "tga", "npy"]
 

@@ -6,6 +6,7 @@ import click
 
 from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, reading_options
 from bglamtool.jobs.classify import DEFAULT_SHEET
 
 
@@ -25,6 +26,7 @@ from bglamtool.jobs.classify import DEFAULT_SHEET
 @click.option("--csv", metavar="OUT.csv", help="Write each image's group.")
 @click.option("--rotation-invariant", is_flag=True, help="Ignore how a texture is turned.")
 @always_recursive_option
+@reading_options(*IMAGES)
 @batch_options
 @printing_options
 def cluster(**options: Any) -> int:

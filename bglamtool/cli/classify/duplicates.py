@@ -6,11 +6,13 @@ import click
 
 from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, reading_options
 
 
 @click.command()
 @click.argument("folders", metavar="FOLDER...", nargs=-1, required=True)
 @always_recursive_option
+@reading_options(*IMAGES)
 @batch_options
 @printing_options
 def duplicates(**options: Any) -> int:

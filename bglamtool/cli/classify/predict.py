@@ -6,6 +6,7 @@ import click
 
 from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, reading_options
 
 
 @click.command()
@@ -13,6 +14,7 @@ from bglamtool.cli.printing import run_and_print
 @click.argument("images", metavar="IMAGE|FOLDER...", nargs=-1, required=True)
 @click.option("--csv", metavar="OUT.csv", help="Write a row for each image.")
 @always_recursive_option
+@reading_options(*IMAGES)
 @batch_options
 @printing_options
 def predict(**options: Any) -> int:

@@ -6,6 +6,7 @@ import click
 
 from bglamtool.cli.common import printing_options, threads_option
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, reading_options
 
 
 @click.command()
@@ -19,6 +20,7 @@ from bglamtool.cli.printing import run_and_print
     metavar="N",
     help="The side of the windows that are classified.  [default: half a training image's]",
 )
+@reading_options(*IMAGES)
 @threads_option
 @printing_options
 def segment(**options: Any) -> int:

@@ -6,6 +6,7 @@ import click
 
 from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
+from bglamtool.cli.reading_options import IMAGES, reading_options
 
 
 @click.command()
@@ -14,6 +15,7 @@ from bglamtool.cli.printing import run_and_print
 @click.option("--top", default=10, show_default=True, metavar="N", help="How many to list.")
 @click.option("--rotation-invariant", is_flag=True, help="Ignore how a texture is turned.")
 @always_recursive_option
+@reading_options(*IMAGES)
 @batch_options
 @printing_options
 def similar(**options: Any) -> int:

@@ -4,6 +4,7 @@ import click
 
 from bglamtool.classification import FEATURES
 from bglamtool.cli.common import Command, batch_options, printing_options, seed_option
+from bglamtool.cli.reading_options import IMAGES, reading_options
 
 _OPTIONS = (
     click.option(
@@ -19,6 +20,7 @@ _OPTIONS = (
     ),
     click.option("--rotation-invariant", is_flag=True, help="Ignore how a texture is turned."),
     click.option("--gray", is_flag=True, help="Ignore colour.  [default: use it if there is some]"),
+    reading_options(*IMAGES),
     seed_option,
     batch_options,
     printing_options,
