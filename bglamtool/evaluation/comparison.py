@@ -52,6 +52,7 @@ def compare(
     size: int | tuple[int, ...] | None = None,
     solid: bool = False,
     others: Mapping[str, ArrayLike] | None = None,
+    alpha: str | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
@@ -64,6 +65,7 @@ def compare(
         size: The outputs' size, as in `synthesize` or `synthesize3d`.
         solid: Make and judge volumes instead of images.
         others: Outputs that were made elsewhere, by name, to be judged too.
+        alpha: What the example's transparency means, as in `synthesize`.
         seed: The seed that every method gets.
         threads: How many threads to use; by default all cores. The result is the same.
         progress: A function that gets a `Progress` after each sweep, whose stage is the method's
@@ -86,8 +88,9 @@ def compare(
             fraction = (number + step.fraction) / len(methods)
             progress(replace(step, fraction=fraction, stage=methods[number]))
 
+    settings = {"seed": seed, "threads": threads} | ({} if solid else {"alpha": alpha})
     trials = [
-        _run(example, size, solid, method, seed=seed, threads=threads, progress=partial(follow, n))
+        _run(example, size, solid, method, progress=partial(follow, n), **settings)
         for n, method in enumerate(methods)
     ]
     trials += [Trial(name, np.asarray(output)) for name, output in (others or {}).items()]

@@ -7,6 +7,7 @@ import numpy as np
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import check_integer
 from bglamtool.core.limits import MAX_SCALES
+from bglamtool.core.notices import warn
 from bglamtool.imaging.windows import window_sums
 
 # The coarsest scale has about 16x16 pixels, so a 5x5 window sees a third of the example's side.
@@ -59,6 +60,8 @@ def pyramid_depth(used: Array, scales: int | None) -> int:
     for depth in range(1, most):
         used = halve_weights(used)
         if min(used.shape) < least_side or np.count_nonzero(used) < least_pixels:
+            if scales:
+                warn(f"scales is {scales}, but the example has room for only {depth}")
             return depth
     return most
 

@@ -10,11 +10,14 @@ from typing import NamedTuple
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError, blaming
 from bglamtool.core.notices import report_error
+from bglamtool.core.raster import Raster
 from bglamtool.evaluation.comparison import Trial, check_plan, compare as run_methods
+from bglamtool.imaging.profiles import to_profile
 from bglamtool.io.files import PathLike, check_outputs
 from bglamtool.io.formats import lossless_extension
-from bglamtool.io.images import read_image, write_image
+from bglamtool.io.images import load_image, write_image
 from bglamtool.io.output_names import counterparts, named_images
+from bglamtool.io.reading import Reading
 from bglamtool.io.slice_folders import holds_slices
 from bglamtool.io.transfer import carry
 from bglamtool.io.volumes import is_volume, read_volume, write_volume
@@ -31,6 +34,7 @@ class Plan(NamedTuple):
     seed: int
     threads: int
     has_bar: bool
+    reading: Reading
 
 
 class Files(NamedTuple):
@@ -63,7 +67,9 @@ def compare(
     tools = _other_tools(as_paths(others), methods_run)
     named = named_images(examples, recursive=recursive, leave_out=folder, reserved=files.NAMES)
     has_bar = len(named) == 1 and batch.output.has_bar and not batch.workers.scheduler
-    plan = Plan(methods_run, size, solid, seed, batch.threads_for(len(named)), has_bar)
+    plan = Plan(
+        methods_run, size, solid, seed, batch.threads_for(len(named)), has_bar, batch.reading
+    )
     if distractors is not None and not study:
         raise InputError("--distractors applies to --study; give both, or neither")
     blind = start_study(solid, seed, len(named), distractors) if study else None
@@ -157,18 +163,27 @@ def _outputs_of(given: Path, named: Mapping[Path, PurePath], solid: bool) -> dic
 
 def _compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], files.Row]:
     """Writes the outputs, and gives the example, its trials and its row of the report."""
-    example, (folder, others, kept, seconds) = read_image(task.source), task.detail
+    source, (folder, others, kept, seconds) = plan.reading.image(task.source), task.detail
+    # Not every method takes a mask, but each leaves a transparent hole out.
+    has_gaps = source.valid is not None
+    example = source.measured if has_gaps else source.pixels
+
+    def read_output(path: PathLike) -> Array:
+        return to_profile(load_image(path, alpha=source.alpha), source.profile).pixels
+
     given, unread = {}, {}
     for name, path in (kept | others).items():
         try:
-            given[name] = read_volume(path) if plan.solid else read_image(path)
+            given[name] = read_volume(path) if plan.solid else read_output(path)
         except InputError as error:
             unread[name] = Trial(name, error=str(error))
     to_run = [method for method in plan.methods if method not in given]
     settings = {name: getattr(plan, name) for name in ("size", "solid", "seed", "threads")}
     with blaming(task), progress_bar(plan.has_bar) as show:
         settings["progress"] = lambda step: show(step.fraction, step.stage)
-        made = run_methods(example, to_run, others=given, **settings)
+        made = run_methods(
+            example, to_run, others=given, alpha="hole" if has_gaps else source.alpha, **settings
+        )
     by_name = unread | {
         trial.name: replace(trial, seconds=trial.seconds or seconds.get(trial.name))
         for trial in made
@@ -177,7 +192,12 @@ def _compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], fil
     paths: dict[str, PathLike] = {method: folder / (method + extension) for method in plan.methods}
     for method in to_run:
         if (output := by_name[method].output) is not None:
-            (write_volume if plan.solid else write_image)(paths[method], output)
+            if has_gaps:
+                output = output[..., : source.with_channels.shape[-1]]
+            if plan.solid:
+                write_volume(paths[method], output)
+            else:
+                write_image(paths[method], Raster(output, None, source.profile, source.spacing))
     paths |= kept | others
     trials = [by_name[name] for name in paths]
     return example, trials, files.row_of(str(task), example, trials, [*paths.values()], plan.solid)

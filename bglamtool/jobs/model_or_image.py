@@ -2,15 +2,21 @@
 
 from bglamtool.aura.model import Model
 from bglamtool.core.arrays import Array
+from bglamtool.core.raster import Raster
 from bglamtool.io.files import PathLike, open_input
-from bglamtool.io.images import read_image
+from bglamtool.io.reading import Reading
 
 
-def read_example(path: PathLike) -> Array | Model:
+def load_example(path: PathLike, reading: Reading) -> Raster | Model:
     with open_input(path) as file:
         is_zip = file.read(4) == b"PK\x03\x04"
     if not is_zip and not str(path).lower().endswith(".bglam"):
-        return read_image(path)
+        return reading.image(path)
     from bglamtool.aura.model_file import load_model
 
     return load_model(path)
+
+
+def read_example(path: PathLike) -> Array | Model:
+    source = load_example(path, Reading())
+    return source if isinstance(source, Model) else source.pixels

@@ -1,203 +1,213 @@
 """Reads the files that `synthesize` names, and picks the library call that its options ask for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bglamtool.aura.model import Model, check_example
-from bglamtool.core.arrays import Array, as_image, check_same_size, used_pixels
+from bglamtool.core.arrays import Array, as_image, check_same_size
 from bglamtool.core.errors import InputError, blaming
+from bglamtool.core.notices import note
+from bglamtool.core.raster import Raster
 from bglamtool.evaluation.reference import Reference
 from bglamtool.imaging.conversion import common_kind
-from bglamtool.io.files import PathLike, open_input
-from bglamtool.io.images import read_image
-from bglamtool.io.masks import read_mask
+from bglamtool.imaging.profiles import to_common_profile, to_profile
+from bglamtool.io.files import PathLike
+from bglamtool.io.images import load_image
 from bglamtool.jobs.closing_verdict import closing_verdict, reference_for
-from bglamtool.jobs.model_or_image import read_example
+from bglamtool.jobs.model_or_image import load_example
+from bglamtool.jobs.synthesis_request import ALPHA, Request
 from bglamtool.synthesis.material import Material
-from bglamtool.synthesis.options import ImageOption, ProgressCallback, output_shape
+from bglamtool.synthesis.options import ProgressCallback
 from bglamtool.synthesis.synthesize import synthesize
-from bglamtool.synthesis.table import METHODS, method_taking, options_of, options_set
-
-_ALPHA = "alpha"
-_IMAGE_SETTINGS = [n for n, o in options_of(METHODS).items() if isinstance(o, ImageOption)]
-FILE_OPTIONS = ("masks", "example_guides", "guide", "inpaint", *_IMAGE_SETTINGS)
-_KEEPING_SETTINGS = ("method", "seed", "threads")
-DEFAULTS = {name: option.default for name, option in options_of(METHODS).items()}
+from bglamtool.synthesis.transparency import usable_pixels
 
 
 class SynthesisInputs:
-    def __init__(
-        self,
-        examples: Sequence[PathLike],
-        masks: Sequence[str],
-        maps: Sequence[tuple[str, str]],
-        guide: str | None,
-        example_guides: Sequence[str],
-        inpaint: str | None,
-        extend: bool,
-        make_tile: bool,
-        border: int | None,
-        **settings: Any,
-    ) -> None:
-        """`settings` are arguments of the library's `synthesize`."""
-        self.examples, self._settings = examples, settings
-        self._extend, self._make_tile, self._border = extend, make_tile, border
-        self._inpaint = inpaint
-        self.input_paths = [
-            *examples,
-            *masks,
-            *(m for m, _ in maps),
-            guide,
-            *example_guides,
-            inpaint,
-            *(settings[name] for name in _IMAGE_SETTINGS),
-        ]
-        self.map_outputs = list(dict.fromkeys(out for _, out in maps))
-        self._check_combination(guide is not None or bool(example_guides))
-
-        sources = [read_example(path) for path in examples]
+    def __init__(self, paths: Sequence[PathLike], request: Request) -> None:
+        request.check_combination(len(paths))
+        self._paths, self._request, reading = paths, request, request.reading
+        if request.inpaint == ALPHA:
+            reading = reading._replace(alpha="hole")
+        sources = [load_example(path, reading) for path in paths]
         self._model = next((source for source in sources if isinstance(source, Model)), None)
-        if self._model and (len(sources) > 1 or masks or maps or example_guides or self._keeps):
+        needs_pixels = request.masks or request.maps or request.example_guides
+        if self._model and (len(sources) > 1 or needs_pixels or request.keeps_pixels):
             raise InputError("a model holds no pixels to mix, mask, map or keep; give the image")
-        self._images = [source for source in sources if not isinstance(source, Model)]
-        for path, image in zip(examples, self._images, strict=False):
+        self._examples = self._in_one_profile([s for s in sources if isinstance(s, Raster)])
+        for path, example in zip(paths, self._examples, strict=False):
             with blaming(path):
-                check_example(as_image(image), settings["window"])
-        self._masks = self._read_each("--mask", masks, read_mask)
-        self._example_guides = self._read_each("--example-guide", example_guides, read_image)
+                check_example(example.with_channels, request.own.get("window"))
         self._maps = {
-            out: self._read_each(f"--map ... {out}", [m for m, o in maps if o == out], read_image)
-            for out in self.map_outputs
+            out: self._read_each(f"--map ... {out}", [m for m, o in request.maps if o == out], _map)
+            for out in dict.fromkeys(out for _, out in request.maps)
         }
-        self._guide = None if guide is None else read_image(guide)
-        self._references = {
-            n: read_image(settings[n]) for n in _IMAGE_SETTINGS if settings[n] is not None
-        }
-        self._hole = None
-        if inpaint is not None and inpaint != _ALPHA:
-            self._hole = _sized_like(self._images[0], inpaint, read_mask(inpaint))
+        self._hole = self._read_hole()
+        # With a hole, the flags for masks are meant for it.
+        plain = reading._replace(invert_mask=False, mask_label=None)
+        read_mask = (reading if request.inpaint is None else plain).mask
+        self._masks = self._read_each("--mask", request.masks, lambda p: Raster(read_mask(p)))
+        self._example_guides = self._read_each("--example-guide", request.example_guides, _map)
+        self._guide = None if request.guide is None else _map(request.guide)
+        self._references = {name: load_image(p) for name, p in request.image_options.items()}
+
+    @property
+    def map_outputs(self) -> list[str]:
+        return list(self._maps)
 
     @property
     def kinds(self) -> list[tuple[int, np.dtype[Any]]]:
         """The channels and type of the output, and then of each map's."""
         if self._model is not None:
             return [common_kind([self._model.palette[None]])]
-        count = 1 if self._keeps else None
-        colours = self._references.get("colours")
-        layers = (self._images if colours is None else [colours], *self._maps.values())
-        return [common_kind([as_image(image) for image in images[:count]]) for images in layers]
+        count = 1 if self._request.keeps_pixels else None
+        return [common_kind([r.with_channels for r in own[:count]]) for own in self._layers]
 
-    def run(self, progress: ProgressCallback | None) -> Material:
-        """The maps of the result are named by their output files."""
+    def run(self, progress: ProgressCallback | None) -> list[Raster]:
+        """The output, and then each map's, with the profile and spacing of its source."""
+        request = self._request
+        settings = {"method": request.method, "seed": request.seed, "threads": request.threads}
+        settings = {**settings, **request.own, "progress": progress}
         materials = [
-            Material(image, {out: layers[number] for out, layers in self._maps.items()})
-            for number, image in enumerate(self._images)
+            Material(example.pixels, {out: maps[number].pixels for out, maps in self._maps.items()})
+            for number, example in enumerate(self._examples)
         ]
-        with blaming(", ".join(map(str, self.examples))):
-            if self._keeps:
-                return self._complete(materials, progress)
-            settings: dict[str, Any] = self._settings | self._references
-            settings |= {"guide": self._guide, "progress": progress}
-            if self._model is not None:
-                return Material(synthesize(self._model, **settings))
-            guides = self._example_guides or None
-            return synthesize(materials, mask=self._masks or None, example_guide=guides, **settings)
+        with blaming(", ".join(map(str, self._paths))):
+            made = (self._complete if request.keeps_pixels else self._grow)(materials, settings)
+        if self._model is not None:
+            return [Raster(made.colour)]
+        pairs = zip((made.colour, *made.maps.values()), self._layers, strict=True)
+        spacing, role = self._examples[0].spacing, self._examples[0].alpha
+        return [
+            Raster(new, profile=old[0].profile, spacing=spacing, alpha=role) for new, old in pairs
+        ]
 
-    def reference(self) -> tuple[Reference | None, str]:
-        """What the output should be judged against, or why it should not be."""
-        if self._guide is not None or "colours" in self._references or len(self.examples) > 1:
-            return None, "no verdict, as it is not meant to look like one example"
-        mask = self._masks[0] if self._masks else None
-        if self._hole is not None:
-            mask = used_pixels(as_image(self._images[0]), mask) & ~self._hole
-        try:
-            return reference_for(
-                self._model or self._images[0], self._settings["threads"], mask
-            ), ""
-        except InputError as error:
-            if self._model is not None:
-                raise InputError(f"{self.examples[0]}: {error}") from None
-            return None, "no verdict, as too little of the example is left to compare with"
-
-    def summary(
-        self, output: str, image: Array, reference: Reference | None, unjudged: str
-    ) -> tuple[dict[str, object], str]:
+    def summary(self, output: str, result: Raster) -> tuple[dict[str, object], str]:
         """The record and the line that end the run."""
-        rows, columns = image.shape[:2]
-        record = {
-            "example": str(self.examples[0]),
-            "output": output,
-            "width": columns,
-            "height": rows,
-        }
-        record |= {name: self._settings[name] for name in ("method", "seed")}
-        verdict, words = closing_verdict(reference, image, self._settings["threads"])
+        request, (rows, columns) = self._request, result.pixels.shape[:2]
+        record = {"example": str(self._paths[0]), "output": output, "width": columns}
+        record |= {"height": rows, "method": request.method, "seed": request.seed}
+        reference, unjudged = self._reference()
+        verdict, words = closing_verdict(reference, result.measured, request.threads)
         return record | verdict, f"{output}: {columns}x{rows}, {unjudged or words}"
 
     @property
-    def _keeps(self) -> bool:
-        return self._inpaint is not None or self._extend or self._make_tile
+    def _layers(self) -> list[list[Raster]]:
+        colours = self._references.get("colours")
+        return [self._examples if colours is None else [colours], *self._maps.values()]
 
-    def _complete(self, materials: list[Material], progress: ProgressCallback | None) -> Material:
+    def _in_one_profile(self, examples: list[Raster]) -> list[Raster]:
+        if self._request.keeps_pixels:
+            alike = [to_profile(example, examples[0].profile) for example in examples]
+        else:
+            alike = to_common_profile(examples)
+        for path, old, new in zip(self._paths, examples, alike, strict=False):
+            if new.pixels is not old.pixels:
+                note(f"{path}: converted to the other example's colour profile")
+        return alike
+
+    def _valid(self, number: int) -> Array | None:
+        layers = [self._examples[number], *(maps[number] for maps in self._maps.values())]
+        return _within([layer.valid for layer in layers])
+
+    def _mask(self, number: int) -> Array | None:
+        """The pixels of an example that may be used."""
+        is_masked = self._masks and number >= len(self._examples) - len(self._masks)
+        given = self._masks[number - len(self._examples)].pixels if is_masked else None
+        return _within([given, self._valid(number)])
+
+    def _grow(self, materials: list[Material], settings: dict[str, Any]) -> Material:
+        settings |= {"size": self._request.size, "weights": self._request.weights}
+        settings |= {name: image.measured for name, image in self._references.items()}
+        guide = self._guide
+        if guide is not None and self._examples and not self._example_guides:
+            guide = to_profile(guide, self._examples[0].profile)
+        settings["guide"] = None if guide is None else guide.pixels
+        if self._model is not None:
+            return Material(synthesize(self._model, **settings))
+        masks = [self._mask(number) for number in range(len(materials))]
+        return synthesize(
+            materials,
+            mask=masks if any(mask is not None for mask in masks) else None,
+            example_guide=[own.pixels for own in self._example_guides] or None,
+            alpha=[example.alpha for example in self._examples],
+            **settings,
+        )
+
+    def _complete(self, materials: list[Material], settings: dict[str, Any]) -> Material:
         from bglamtool.synthesis.inpainting import extend, inpaint, make_tileable
 
-        common = {name: self._settings[name] for name in _KEEPING_SETTINGS}
-        common |= {"mask": self._masks[-1] if self._masks else None, "progress": progress}
-        if self._extend:
-            return extend(materials[0], self._settings["size"], **common)
-        if self._make_tile:
-            return make_tileable(materials[0], self._border, **common)
-        other = materials[1] if len(materials) > 1 else None
-        return inpaint(materials[0], self._hole, example=other, **common)
+        image, hole, valid = materials[0], self._hole, self._valid(0)
+        settings |= {"mask": self._mask(len(materials) - 1), "alpha": self._examples[0].alpha}
+        if valid is not None:
+            note(f"{self._paths[0]}: the pixels without data are filled with new texture")
+            hole = ~valid if hole is None else hole | ~valid
+        if hole is not None:
+            other = materials[1] if len(materials) > 1 else None
+            image = inpaint(image, hole, example=other, **settings)
+        if self._request.extend:
+            return extend(image, self._request.size, **settings)
+        if self._request.make_tile:
+            return make_tileable(image, self._request.border, **settings)
+        return image
 
-    def _check_combination(self, guided: bool) -> None:
-        asked = {
-            "--inpaint": self._inpaint,
-            "--extend": self._extend,
-            "--make-tile": self._make_tile,
-        }
-        modes = [name for name, value in asked.items() if value not in (None, False)]
-        if self._border is not None and not self._make_tile:
-            raise InputError("--border applies to --make-tile; give both, or neither")
-        if not modes:
-            return
-        takes = (*_KEEPING_SETTINGS, "size") if self._extend else _KEEPING_SETTINGS
-        others = modes[1:] + ["--guide"] * guided
-        others += [
-            "--no-refine" if name == "refine" else f"--{name}"
-            for name, value in self._settings.items()
-            if name not in takes and value != DEFAULTS.get(name)
-        ]
-        if others:
-            raise InputError(f"{others[0]} does not go with {modes[0]}; leave one of them out")
-        if len(self.examples) > (1 if self._inpaint is None else 2):
-            extra = "" if self._inpaint is None else ", and at most one example after it"
-            raise InputError(f"{modes[0]} takes one image{extra}; leave the others out")
+    def _reference(self) -> tuple[Reference | None, str]:
+        """What the output should be judged against, or why it should not be."""
+        if self._guide is not None or "colours" in self._references or len(self._paths) > 1:
+            return None, "no verdict, as it is not meant to look like one example"
+        if self._model is not None:
+            with blaming(self._paths[0]):
+                return reference_for(self._model, self._request.threads), ""
+        if self._hole is not None and not self._hole.any():
+            return None, "no verdict, as nothing was remade"
+        example = self._examples[0]
+        try:
+            mask = _within([self._mask(0), None if self._hole is None else ~self._hole])
+            mask = usable_pixels(example.with_channels, mask, example.alpha)
+            shown = replace(example, valid=None).measured
+            return reference_for(shown, self._request.threads, None if mask.all() else mask), ""
+        except InputError:
+            return None, "no verdict, as too little of the example is left to compare with"
 
-    def _read_each(self, option: str, paths: Sequence[str], read: Any) -> list[Array]:
-        images = self._images[-1:] if option == "--mask" and self._keeps else self._images
-        if paths and len(paths) != len(images):
+    def _read_hole(self) -> Array | None:
+        path, reading = self._request.inpaint, self._request.reading
+        if path is None:
+            return None
+        image = self._examples[0].with_channels
+        if path != ALPHA:
+            hole = reading.mask(path)
+            check_same_size(hole.shape, image.shape[:2], str(path))
+            return hole
+        from bglamtool.synthesis.inpainting import hole_of
+
+        if reading.invert_mask:
+            raise InputError("--invert-mask applies to a mask file, not to --inpaint alpha")
+        with blaming(self._paths[0]):
+            return hole_of(as_image(image), None)
+
+    def _read_each(
+        self, option: str, paths: Sequence[PathLike], read: Callable[[PathLike], Raster]
+    ) -> list[Raster]:
+        is_single = option == "--mask" and self._request.keeps_pixels
+        examples = self._examples[-1:] if is_single else self._examples
+        if paths and len(paths) != len(examples):
             raise InputError(
-                f"{option} is given {len(paths)} times; give it for each of {len(images)} examples"
+                f"{option} is given {len(paths)} times; "
+                f"give it for each of {len(examples)} examples"
             )
-        return [_sized_like(image, p, read(p)) for image, p in zip(images, paths, strict=False)]
+        found = [read(path) for path in paths]
+        for path, own, example in zip(paths, found, examples, strict=False):
+            check_same_size(own.pixels.shape[:2], example.pixels.shape[:2], str(path))
+        return found
 
 
-def check_settings(arguments: dict[str, Any]) -> list[str]:
-    """Refuses once what would fail for every example of a batch. Gives the files that all read."""
-    own = options_set(METHODS, arguments)
-    method = method_taking(arguments["method"], set(own))
-    method.options(output_shape(arguments["size"], (1, 1)), seed=arguments["seed"], **own)
-    given = (arguments[name] for name in FILE_OPTIONS)
-    paths = [path for one in given for path in (one if isinstance(one, tuple) else [one]) if path]
-    shared = [path for path in paths if path != _ALPHA]
-    for path in shared:
-        open_input(path).close()
-    return shared
+def _map(path: PathLike) -> Raster:
+    return load_image(path, alpha="data")
 
 
-def _sized_like(example: Array, path: str, image: Array) -> Array:
-    check_same_size(image.shape[:2], example.shape[:2], path)
-    return image
+def _within(masks: Sequence[Array | None]) -> Array | None:
+    """The pixels that are in all of them. None stands for every pixel."""
+    given = [mask for mask in masks if mask is not None]
+    return np.logical_and.reduce(given) if given else None

@@ -1,7 +1,8 @@
 """The job `synthesize`: one output from its examples, or an output for each of a folder."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,8 @@ from bglamtool.io.images import check_writable, write_image
 from bglamtool.io.output_names import named_images
 from bglamtool.jobs.batch import Batch, Task, as_paths, is_one_file
 from bglamtool.jobs.progress import progress_bar
-from bglamtool.jobs.synthesis_inputs import DEFAULTS, FILE_OPTIONS, SynthesisInputs, check_settings
+from bglamtool.jobs.synthesis_inputs import SynthesisInputs
+from bglamtool.jobs.synthesis_request import Request
 from bglamtool.synthesis.options import Progress
 from bglamtool.synthesis.table import METHODS, options_set
 
@@ -44,17 +46,17 @@ def synthesize(
     **options: Any,
 ) -> None:
     """`options` are the method's own."""
-    options = options_set(METHODS, {}, options)
-    arguments = DEFAULTS | options | {"method": method, "seed": seed, "threads": batch.threads}
-    arguments |= {"size": size, "weights": weights, "maps": maps, "guide": guide}
-    arguments |= {"masks": tuple(as_paths(mask)), "example_guides": tuple(as_paths(example_guide))}
-    arguments |= {"inpaint": inpaint, "extend": extend, "make_tile": make_tile, "border": border}
+    request = Request(
+        *(batch.reading, method, options_set(METHODS, {}, options), seed, batch.threads, size),
+        *(weights, as_paths(mask), maps, guide, as_paths(example_guide)),
+        *(inpaint, extend, make_tile, border),
+    )
     if out_dir is not None:
         single = {"-o": output, "--preview": preview, "--convergence": convergence}
         mixing = {"--map": maps, "--weights": weights}
         _refuse_any(single | mixing, "does not go with --out-dir; leave one of them out")
         folder = Path(out_dir)
-        _each_to_folder(examples, arguments, folder, batch, extension, recursive, skip_existing)
+        _each_to_folder(examples, request, folder, batch, extension, recursive, skip_existing)
         return
     folders = {path: os.path.isdir(path) for path in examples}
     _refuse_any(folders, "is a folder; use --out-dir for its outputs")
@@ -65,19 +67,19 @@ def synthesize(
     if skip_existing and os.path.isfile(output):
         note(f"kept {output}")
     else:
-        _to_file(examples, arguments, output, preview, convergence, batch)
+        _to_file(examples, request, output, preview, convergence, batch)
 
 
 def _to_file(
     examples: tuple[str, ...],
-    arguments: dict[str, Any],
+    request: Request,
     output: str,
     preview: str | None,
     convergence: str | None,
     batch: Batch,
 ) -> None:
-    job = SynthesisInputs(examples, **arguments)
-    check_outputs([output, *job.map_outputs, preview, convergence], job.input_paths)
+    job = SynthesisInputs(examples, request)
+    check_outputs([output, *job.map_outputs, preview, convergence], [*examples, *request.files()])
     kind, *map_kinds = job.kinds
     for path, (channels, dtype) in zip(
         (output, preview, *job.map_outputs), (kind, kind, *map_kinds), strict=True
@@ -96,18 +98,18 @@ def _to_file(
             steps.append(step)
             show(step.fraction, step.stage)
 
-        result = job.run(follow)
-    reference, unjudged = job.reference()
-    for path, image in {output: result.colour, **result.maps}.items():
+        results = job.run(follow)
+    summary = job.summary(output, results[0])
+    for path, image in zip((output, *job.map_outputs), results, strict=True):
         write_image(path, image)
     if preview is not None:
         from bglamtool.reporting.preview import tiled_preview
 
-        write_image(preview, tiled_preview(result.colour))
+        write_image(preview, replace(results[0], pixels=tiled_preview(results[0].pixels)))
     if convergence is not None:
         _save_convergence(convergence, steps)
 
-    batch.result(*job.summary(output, result.colour, reference, unjudged))
+    batch.result(*summary)
 
 
 def _save_convergence(path: str, steps: list[Progress]) -> None:
@@ -128,21 +130,21 @@ def _refuse_any(given: dict[str, Any], why: str) -> None:
 
 def _each_to_folder(
     examples: Sequence[str],
-    arguments: dict[str, Any],
+    request: Request,
     folder: Path,
     batch: Batch,
     form: str | None,
     recursive: bool,
     skip_existing: bool,
 ) -> None:
-    """`arguments` are those of a `SynthesisInputs`, without the examples."""
     extension = None if form is None else "." + form.lstrip(".").lower()
     if extension is not None:
         check_writable(f"--format {extension}", "uint8", 1)
     for given in examples:
         if os.path.isdir(given) and folder.is_dir() and folder.samefile(given):
             raise InputError(f"--out-dir {folder}: is an input too; name a folder of its own")
-    shared = check_settings(arguments)
+    request.check_once()
+    shared = request.files()
     named = named_images(examples, recursive=recursive, leave_out=folder)
 
     def outputs_of(task: Task[str]) -> list[str]:
@@ -153,25 +155,19 @@ def _each_to_folder(
     if skip_existing:
         tasks = [task for task in tasks if not any(map(os.path.exists, outputs_of(task)))]
         note(f"kept {len(named) - len(tasks)} of {len(named)} outputs")
-    for name in FILE_OPTIONS:
-        given = arguments[name]
-        if given in shared:
-            arguments[name] = batch.shared(given)
-        elif isinstance(given, tuple):
-            arguments[name] = tuple(map(batch.shared, given))
-    arguments["threads"] = batch.threads_for(len(tasks))
-    work = partial(_one_to_folder, arguments, extension)
+    request = request.with_files(batch.shared)._replace(threads=batch.threads_for(len(tasks)))
+    work = partial(_one_to_folder, request, extension)
     for _, result in batch.run(work, tasks, alone=is_one_file(examples)):
         batch.result(*result)
 
 
 def _one_to_folder(
-    arguments: Mapping[str, Any], extension: str | None, task: Task[str]
+    request: Request, extension: str | None, task: Task[str]
 ) -> tuple[dict[str, object], str]:
-    job = SynthesisInputs([task.source], **arguments)
+    job = SynthesisInputs([task.source], request)
     ((channels, dtype),) = job.kinds
     output = task.detail + (extension or lossless_extension(dtype))
     check_writable(output, dtype, channels)
-    image = job.run(None).colour
+    (image,) = job.run(None)
     write_image(output, image)
-    return job.summary(output, image, *job.reference())
+    return job.summary(output, image)

@@ -10,17 +10,22 @@ from numpy.typing import ArrayLike
 
 from bglamtool.aura.model import check_example, check_example_pixels
 from bglamtool.aura.source import Example
-from bglamtool.core.arrays import Array, used_pixels, visible_pixels
+from bglamtool.core.arrays import Array, as_image, visible_pixels
 from bglamtool.core.errors import InputError, check_integer
 from bglamtool.core.limits import MAX_EXAMPLES
+from bglamtool.core.notices import warn
+from bglamtool.core.transparency import alpha_role
 from bglamtool.imaging.channels import Channels
 from bglamtool.imaging.conversion import to_common_kind
 from bglamtool.imaging.holes import blanked
 from bglamtool.synthesis.material import Material, as_material, layers_of
+from bglamtool.synthesis.transparency import RaisedAlpha, bled, usable_pixels
 
 PerExample = ArrayLike | Sequence[ArrayLike | None] | None
+Kind = Channels | RaisedAlpha
 
 _LEAST_SHARE = 1e-4
+_FEW_PIXELS = 64
 
 
 def is_several(given: object) -> TypeGuard[Sequence[Any]]:
@@ -44,8 +49,12 @@ def examples_of(
     mask: PerExample,
     weights: Sequence[float] | None,
     window: int | None,
+    roles: Sequence[str | None] | None = None,
 ) -> list[Example]:
-    """In the order given, with layers of one kind. Those of weight 0 are still among them."""
+    """In the order given, with layers of one kind. Those of weight 0 are still among them.
+
+    `roles` says what each one's alpha means. Without it, fully transparent pixels are left out.
+    """
     check_integer("the number of examples", len(textures), 1, MAX_EXAMPLES)
     materials = [as_material(texture) for texture in textures]
     keys = list(materials[0].maps)
@@ -57,8 +66,9 @@ def examples_of(
         name = "the example" if len(materials) == 1 else f"example {number}"
         layers = layers_of(Material(material.colour, {k: material.maps[k] for k in keys}), name)
         check_example(layers[0], window, name)
-        stacks.append(layers)
-        useds.append(used_pixels(layers[0], own_mask))
+        role = roles[number - 1] if roles else None
+        stacks.append((bled(layers[0]), *layers[1:]) if role == "texture" else layers)
+        useds.append(usable_pixels(layers[0], own_mask, role))
     # They are laid one under another, as wide as the widest.
     check_example_pixels(
         sum(len(used) for used in useds),
@@ -70,14 +80,32 @@ def examples_of(
     return [Example(*parts) for parts in zip(alike, useds, shares, strict=True)]
 
 
-def narrowed(examples: Sequence[Example]) -> tuple[list[Example], list[Channels]]:
+def roles_of(textures: Sequence[Any], alpha: str | Sequence[str | None] | None) -> list[str | None]:
+    """What each example's alpha means: as it is given, or else chosen."""
+    given = [alpha] * len(textures) if alpha is None or isinstance(alpha, str) else alpha
+    if len(given) != len(textures):
+        raise InputError(f"alpha has {len(given)} entries; give one, or one for each example")
+    images = (as_image(as_material(texture).colour, "the example") for texture in textures)
+    return [alpha_role(i, role, "the example") for i, role in zip(images, given, strict=True)]
+
+
+def warn_if_scarce(example: Example) -> None:
+    count = int(np.count_nonzero(example.used))
+    if count < min(_FEW_PIXELS, example.used.size // 4):
+        warn(
+            f"only {count} of the example's pixels can be used, too few for a texture; "
+            "check the mask, or try --invert-mask"
+        )
+
+
+def narrowed(examples: Sequence[Example]) -> tuple[list[Example], list[Kind]]:
     """The examples without what must not sway a method, and how to restore each layer's channels.
 
     That is repeated gray, constant alpha, and whatever lies outside the pixels that are used.
     """
     masks = [example.used for example in examples]
-    layers = zip(*(example.layers for example in examples), strict=True)
-    kinds = [Channels.fit(images, masks) for images in layers]
+    colours, *maps = zip(*(example.layers for example in examples), strict=True)
+    kinds = [RaisedAlpha.fit(colours, masks), *(Channels.fit(images, masks) for images in maps)]
 
     def narrow(example: Example) -> Example:
         pairs = zip(kinds, example.layers, strict=True)
@@ -86,7 +114,7 @@ def narrowed(examples: Sequence[Example]) -> tuple[list[Example], list[Channels]
     return [narrow(example) for example in examples], kinds
 
 
-def widened(layers: Sequence[Array], kinds: Sequence[Channels]) -> list[Array]:
+def widened(layers: Sequence[Array], kinds: Sequence[Kind]) -> list[Array]:
     return [kind.widen(layer) for kind, layer in zip(kinds, layers, strict=True)]
 
 

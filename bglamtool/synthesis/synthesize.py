@@ -44,6 +44,7 @@ def synthesize(
     weights: Sequence[float] | None = None,
     guide: ArrayLike | None = None,
     example_guide: PerExample = None,
+    alpha: str | Sequence[str | None] | None = None,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
     **more: object,
@@ -78,6 +79,8 @@ def synthesize(
         guide: An image that says what goes where, in the colours of `example_guide` or else of the
             example itself.
         example_guide: The example, painted as `guide` is; with several examples, a list.
+        alpha: What transparency means: a "hole" that is left out, gaps that belong to the
+            "texture", or "data" like a fourth colour. By default it is chosen.
         threads: How many threads to use; by default all cores. The result is the same.
         progress: A function that gets a `Progress` after each sweep.
         **more: Any further option that the method declares.
@@ -105,7 +108,10 @@ def synthesize(
         return result[..., 0] if len(example.example_shape) == 2 else result
 
     textures: Sequence[Any] = example if prepare.is_several(example) else [example]
-    examples, kinds = prepare.narrowed(prepare.examples_of(textures, mask, weights, window))
+    roles = prepare.roles_of(textures, alpha)
+    examples, kinds = prepare.narrowed(prepare.examples_of(textures, mask, weights, window, roles))
+    for one in examples:
+        prepare.warn_if_scarce(one)
     asked |= {table.MIXING} if len(examples) > 1 else set()
     asked |= {table.MAPS} if len(examples[0].layers) > 1 else set()
     chosen, like = table.method_taking(method, asked), textures[0]

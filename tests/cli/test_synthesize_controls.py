@@ -69,7 +69,7 @@ def test_a_large_preview_is_shrunk():
         ("--convergence plot.xyz", "plot.xyz"),
         ("--extend --make-tile", "does not go with"),
         ("--make-tile --size 99", "--size does not go with"),
-        ("--extend --no-refine", "--no-refine does not go with"),
+        ("--extend --weights 1", "--weights does not go with"),
         ("b.png --extend", "one image"),
         ("--border 3", "--make-tile"),
         ("--inpaint alpha", "no alpha"),

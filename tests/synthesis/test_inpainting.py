@@ -44,6 +44,7 @@ def test_another_example_may_fill_the_hole(samples):
 @given(
     st.integers(0, 2**32), st.integers(5, 50), st.integers(5, 50), st.floats(0, 0.9), st.booleans()
 )
+@pytest.mark.filterwarnings("ignore::bglamtool.InputWarning")
 def test_kept_pixels_stay_exact_around_any_hole(seed, rows, columns, share, tile):
     rng = np.random.default_rng(seed)
     image, hole = rng.random((rows, columns)) * 1e6, rng.random((rows, columns)) < share**4
