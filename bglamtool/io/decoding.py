@@ -3,20 +3,47 @@
 import logging
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bglamtool.core.arrays import Array
+from bglamtool.core.arrays import Array, cast_like
 from bglamtool.core.errors import InputError
 from bglamtool.core.limits import MAX_PIXELS
+from bglamtool.core.raster import Spacing
 
 ORIENTATION_TAG = 274
 
 # Without a handler, what these libraries log about odd files would go to standard error.
 for _library in ("imagecodecs", "tifffile"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
+
+
+class Decoded(NamedTuple):
+    """What a reader finds in an image file, before any choice is made."""
+
+    samples: Array
+    """(rows, columns), or with any number of bands last."""
+    default: Sequence[int] | None = None
+    """The bands that make the picture, if not all do. Empty if the user has to choose."""
+    names: Sequence[str] = ()
+    types: Sequence[np.dtype[Any]] = ()
+    """Of each band, where they may differ."""
+    stored: Array | None = None
+    """The numbers that a value for no data refers to, if they are not `samples`."""
+    nodata: float | None = None
+    valid: Array | None = None
+    indices: Array | None = None
+    profile: bytes | None = None
+    spacing: Spacing | None = None
+    value_range: tuple[float, float] | None = None
+    orientation: object = None
+    """Of EXIF or TIFF, still to be applied."""
+    is_lossy: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 class _Readers:
@@ -81,6 +108,21 @@ def upright(pixels: Array, orientation: object) -> Array:
     if orientation in (3, 4, 7, 8):
         pixels = pixels[::-1]
     return pixels
+
+
+def range_of_bits(bits: int | None, values: Array) -> tuple[float, float] | None:
+    """The range of so many significant bits, if it is narrower than the type's and holds all."""
+    if bits is None or values.dtype.kind != "u" or not 8 <= bits < 8 * values.dtype.itemsize:
+        return None
+    return (0, 2**bits) if values.max() < 2**bits else None
+
+
+def to_full_scale(samples: Array, brightest: int) -> Array:
+    dtype = np.dtype(np.uint8 if brightest <= 255 else np.uint16)
+    white = 256**dtype.itemsize - 1
+    if brightest == white:
+        return samples.astype(dtype)
+    return cast_like(samples / brightest * white, dtype)
 
 
 def from_palette(indices: Array, palette: Array) -> Array:

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from bglamtool.core.errors import InputError
 from bglamtool.io.files import PathLike
 
-SIGNATURE_BYTES = 16
+SIGNATURE_BYTES = 64
 
 
 class Format(NamedTuple):
@@ -23,18 +23,31 @@ class Format(NamedTuple):
     """None stands for all."""
     channels: tuple[int, ...] = (1, 2, 3, 4)
     longest_side: int = 2**31 - 1
+    profiles: tuple[int, ...] = ()
+    """The numbers of channels for which it holds a colour profile."""
 
 
 _FORMATS = (
-    Format("PNG", rb"\x89PNG", (".png",), ("uint8", "uint16")),
-    Format("TIFF", rb"II[*+]\0|MM\0[*+]", (".tif", ".tiff"), None),
-    Format("JPEG", rb"\xff\xd8\xff", (".jpg", ".jpeg"), channels=(1, 3), longest_side=65500),
-    Format("WebP", rb"RIFF....WEBP", (".webp",), longest_side=16383),
+    Format("PNG", rb"\x89PNG", (".png",), ("uint8", "uint16"), profiles=(1, 2, 3, 4)),
+    Format("TIFF", rb"II[*+]\0|MM\0[*+]", (".tif", ".tiff"), None, profiles=(1, 2, 3, 4)),
+    Format(
+        "JPEG",
+        rb"\xff\xd8\xff",
+        (".jpg", ".jpeg"),
+        channels=(1, 3),
+        longest_side=65500,
+        profiles=(1, 3),
+    ),
+    Format("WebP", rb"RIFF....WEBP", (".webp",), longest_side=16383, profiles=(3, 4)),
     Format("BMP", rb"BM....\0\0\0\0", (".bmp",), channels=(1, 3)),
     Format("GIF", rb"GIF8[79]a", ()),
     Format("PNM", rb"P[1-7fF]\s", (".pgm", ".ppm", ".pnm"), channels=(1, 3)),
     Format("TGA", None, (".tga",), longest_side=65535),
     Format("NPY", rb"\x93NUMPY", (".npy",), None),
+    Format("EXR", rb"v/1\x01", (".exr",), ("float16", "float32", "float64", "uint8", "uint16")),
+    Format("AVIF", rb"....ftyp(avi[fs]|m[is]f1(....)+?avif)", ()),
+    Format("HEIC", rb"....ftyp(he[iv][cxms]|m[is]f1)", ()),
+    Format("DDS", rb"DDS \|\0\0\0", ()),
 )
 _BY_EXTENSION = {extension: form for form in _FORMATS for extension in form.extensions}
 
@@ -53,8 +66,6 @@ def identify(start: bytes, path: PathLike) -> Format:
     named = _BY_EXTENSION.get(PurePath(path).suffix.lower())
     if named and not named.signature:
         return named
-    if re.match(rb"....ftyp(hei[cx]|mif1|avif)", start, re.DOTALL):
-        raise InputError("is a HEIC or AVIF picture, which cannot be read; export it as PNG")
     names = ", ".join(form.name for form in _FORMATS)
     raise InputError(f"is not an image in a known format; use one of {names}")
 

@@ -1,8 +1,7 @@
-"""PNG, JPEG and the other formats that Pillow knows, with the 16 bits that it would drop."""
+"""JPEG and the other formats that Pillow reads for us, with the depth that it would drop."""
 
 import io
 import struct
-import zlib
 from importlib import import_module
 from typing import Any, BinaryIO
 
@@ -10,68 +9,81 @@ import numpy as np
 from PIL import Image
 from PIL.ImageFile import ImageFile
 
-from bglamtool.core.arrays import Array
-from bglamtool.io.decoding import ORIENTATION_TAG, check_one_page, check_size, from_palette, upright
+from bglamtool.core.arrays import Array, has_alpha
+from bglamtool.io.decoding import (
+    ORIENTATION_TAG,
+    Decoded,
+    check_one_page,
+    check_size,
+    from_palette,
+    range_of_bits,
+)
 from bglamtool.io.header_checks import check_length, check_room
+from bglamtool.io.icc import from_cmyk
+from bglamtool.io.spacing import INCH, from_density
 
-_PNG_DEPTH_AT = 24
 _JPEG_FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 # Huffman codes spend a bit on each block of 8x8 at least. Arithmetic ones, from 0xC9 on, may not.
 _FIRST_ARITHMETIC_FRAME, _MOST_PIXELS_A_HUFFMAN_BYTE = 0xC9, 512
 _ORIENTATION_SOURCES = {"exif", "Raw profile type exif", "xmp", "XML:com.adobe.xmp"}
+_JFIF_METRES = {1: INCH, 2: 0.01}
+_TGA_FLAGS_AT, _TGA_ALPHA_BITS = 17, 0x0F
 _SAVE_OPTIONS: dict[str, dict[str, Any]] = {
-    # On textures, runs alone pack about as well as the default search, in under half the time.
-    ".png": {"compress_level": 1, "compress_type": zlib.Z_RLE},
     ".jpg": {"quality": 95, "subsampling": 0},
     ".webp": {"lossless": True, "exact": True, "method": 1},
 }
 
 
-def read_picture(file: BinaryIO, plugin: str) -> Array:
-    picture = open_picture(file, plugin)
-    picture.load()
-    return _turned(pixels_of(picture), picture)
+def read_picture(file: BinaryIO, plugin: str) -> Decoded:
+    return decoded_from(open_picture(file, plugin))
 
 
-def read_png(file: BinaryIO) -> Array:
-    # Decoding alone skips the checksums of the pixel data.
-    open_picture(file, "Png").verify()
-    file.seek(_PNG_DEPTH_AT)
-    depth = file.read(1)[0]
-    picture = open_picture(file, "Png")
-    has_key_colour = "transparency" in picture.info and picture.mode != "P"
-    if has_key_colour or (depth == 16 and picture.mode != "I;16"):
-        return _turned(_decode_with_libpng(file), picture)
-    # Where the data ends early, Pillow leaves rows blank and says nothing; libpng objects.
-    if not all(row.any() for row in np.asarray(picture)[-2:]):
-        _decode_with_libpng(file)
-    return _turned(pixels_of(picture), picture)
-
-
-def _decode_with_libpng(file: BinaryIO) -> Array:
-    import imagecodecs
-
+def read_webp(file: BinaryIO) -> Decoded:
+    decoded = read_picture(file, "WebP")
     file.seek(0)
-    return imagecodecs.png_decode(file.read())
+    return decoded._replace(is_lossy=b"VP8L" not in file.read())
 
 
-def read_jpeg(file: BinaryIO) -> Array:
+def read_tga(file: BinaryIO) -> Decoded:
+    """Alpha that the header does not declare counts only if it varies."""
+    decoded = read_picture(file, "Tga")
+    file.seek(_TGA_FLAGS_AT)
+    if has_alpha(decoded.samples) and not file.read(1)[0] & _TGA_ALPHA_BITS:
+        alpha = decoded.samples[..., -1]
+        if alpha.min() == alpha.max() < 255:
+            return decoded._replace(samples=decoded.samples[..., :-1])
+    return decoded
+
+
+def read_jpeg(file: BinaryIO) -> Decoded:
     """Of a file with further pictures (MPO), such as a phone's depth map, the first."""
     frame = _jpeg_frame(file)
     if frame is None or frame[0] <= 8:
-        return read_picture(file, "Jpeg")
-    import imagecodecs
+        picture = open_picture(file, "Jpeg")
+        decoded = decoded_from(picture)
+    else:
+        import imagecodecs
 
-    file.seek(0)
-    content = file.read()
-    # The decoder would make up what is missing.
-    if content.rfind(b"\xff\xd9") < content.rfind(b"\xff\xda"):
-        raise EOFError
-    return imagecodecs.jpeg8_decode(content)
+        file.seek(0)
+        content = file.read()
+        # The decoder would make up what is missing.
+        if content.rfind(b"\xff\xd9") < content.rfind(b"\xff\xda"):
+            raise EOFError
+        samples = imagecodecs.jpeg8_decode(content)
+        # Pillow reads the metadata only of a file that claims 8 bits.
+        at = frame[1]
+        picture = open_picture(io.BytesIO(content[:at] + b"\x08" + content[at + 1 :]), "Jpeg")
+        decoded = _described(samples, picture)._replace(
+            value_range=range_of_bits(frame[0], samples)
+        )
+    if metres := _JFIF_METRES.get(picture.info.get("jfif_unit", 0)):
+        across, down = picture.info["jfif_density"]
+        decoded = decoded._replace(spacing=from_density(down, across, metres))
+    return decoded._replace(is_lossy=True)
 
 
-def _jpeg_frame(file: BinaryIO) -> tuple[int, int, int] | None:
-    """The bits of a sample, the rows and the columns."""
+def _jpeg_frame(file: BinaryIO) -> tuple[int, int] | None:
+    """The bits of a sample, and where the file says so."""
     file.seek(2)
     while len(start := file.read(9)) == 9:
         lead, marker, length, *frame = struct.unpack(">BBHBHH", start)
@@ -81,12 +93,12 @@ def _jpeg_frame(file: BinaryIO) -> tuple[int, int, int] | None:
             check_size(frame[1], frame[2])
             if marker < _FIRST_ARITHMETIC_FRAME:
                 check_length(file, frame[1] * frame[2] // _MOST_PIXELS_A_HUFFMAN_BYTE)
-            return frame[0], frame[1], frame[2]
+            return frame[0], file.tell() - 5
         file.seek(length - 7, io.SEEK_CUR)
     return None
 
 
-def read_bmp(file: BinaryIO) -> Array:
+def read_bmp(file: BinaryIO) -> Decoded:
     """The fourth byte of a pixel is alpha if it varies. Writers disagree on how to declare it."""
     picture = open_picture(file, "Bmp")
     tile = picture.tile[0]
@@ -98,8 +110,8 @@ def read_bmp(file: BinaryIO) -> Array:
         pixels = np.array(whole)
         alpha = pixels[..., 3]
         is_declared = picture.mode == "RGBA" and alpha.any()
-        return pixels if is_declared or alpha.min() < alpha.max() else pixels[..., :3]
-    return pixels_of(picture)
+        return Decoded(pixels if is_declared or alpha.min() < alpha.max() else pixels[..., :3])
+    return decoded_from(picture)
 
 
 def open_picture(file: BinaryIO, plugin: str) -> ImageFile:
@@ -113,7 +125,18 @@ def open_picture(file: BinaryIO, plugin: str) -> ImageFile:
     return picture
 
 
-def pixels_of(picture: Image.Image) -> Array:
+def decoded_from(picture: Image.Image) -> Decoded:
+    picture.load()
+    indices = np.array(picture) if picture.mode == "P" else None
+    return _described(_pixels_of(picture), picture)._replace(indices=indices)
+
+
+def _described(samples: Array, picture: Image.Image) -> Decoded:
+    about = picture.info
+    return Decoded(samples, profile=about.get("icc_profile"), orientation=orientation_in(about))
+
+
+def _pixels_of(picture: Image.Image) -> Array:
     if picture.mode == "P":
         # Converting one pixel of each index lets Pillow apply the palette's transparency.
         swatch = picture.resize((256, 1))
@@ -122,29 +145,30 @@ def pixels_of(picture: Image.Image) -> Array:
         return from_palette(np.asarray(picture), np.asarray(colours)[0])
     if picture.mode == "L" and picture.has_transparency_data:
         return np.array(picture.convert("LA"))
-    if picture.mode in ("1", "CMYK"):
-        picture = picture.convert("L" if picture.mode == "1" else "RGB")
-    return np.array(picture)
+    if picture.mode == "CMYK":
+        if profile := picture.info.get("icc_profile"):
+            return from_cmyk(np.asarray(picture), 255, profile)
+        return np.array(picture.convert("RGB"))
+    return np.array(picture.convert("L") if picture.mode == "1" else picture)
 
 
-def _turned(pixels: Array, picture: Image.Image) -> Array:
-    if _ORIENTATION_SOURCES.isdisjoint(picture.info):
-        return pixels
+def orientation_in(about: dict[Any, Any]) -> object:
+    """From EXIF or XMP, under the keys of Pillow's `info`."""
+    if _ORIENTATION_SOURCES.isdisjoint(about):
+        return None
+    carrier = Image.Image()
+    carrier.info = about
     try:
-        return upright(pixels, picture.getexif().get(ORIENTATION_TAG))
+        return carrier.getexif().get(ORIENTATION_TAG)
     except Exception:
         # Damaged metadata does not spoil the pixels.
-        return pixels
+        return None
 
 
-def write_picture(file: BinaryIO, pixels: Array, extension: str) -> None:
-    if pixels.dtype == np.uint16 and pixels.ndim == 3:
-        import imagecodecs
-
-        file.write(imagecodecs.png_encode(pixels, level=1))
-        return
+def encoded(pixels: Array, extension: str, **options: Any) -> memoryview:
     # Told a name and not a format, Pillow imports only the plugin that it needs.
     buffer = io.BytesIO()
     buffer.name = f"image{extension}"
-    Image.fromarray(pixels).save(buffer, **_SAVE_OPTIONS.get(extension, {}))
-    file.write(buffer.getbuffer())
+    given = {name: value for name, value in options.items() if value is not None}
+    Image.fromarray(pixels).save(buffer, **_SAVE_OPTIONS.get(extension, {}), **given)
+    return buffer.getbuffer()

@@ -344,6 +344,6 @@ def test_pam_and_colour_pfm():
     assert_reads("a.pfm", noise(3, "float32"))
 
 
-def test_heic_is_named():
+def test_a_damaged_heic_is_named():
     Path("phone.jpg").write_bytes(b"\0\0\0\x18ftypheic\0\0\0\0")
     assert_refused("phone.jpg", "HEIC")
