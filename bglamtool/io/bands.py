@@ -2,9 +2,44 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from bglamtool.core.errors import InputError
+from bglamtool.core.notices import note, warn
+from bglamtool.io.decoding import Decoded
 
 _MOST_NAMED = 24
+
+
+def with_bands(
+    decoded: Decoded, bands: Sequence[int] | None, alpha: str | None, name: object
+) -> Decoded:
+    """With only the chosen `bands`, or else those that make the picture."""
+    samples, names = decoded.samples, decoded.names
+    count = samples.shape[2]
+    places = usual = list(range(count) if decoded.default is None else decoded.default)
+    if bands is not None:
+        places = band_places(bands, count, names)
+        if places != usual[: len(places)] or len(usual) > len(places) + 1:
+            decoded = decoded._replace(profile=None, indices=None)
+        if len(usual) in (2, 4) and usual[-1] not in places:
+            clear = samples[..., usual[-1]] == 0
+            if alpha in ("hole", "texture"):
+                places.append(usual[-1])
+            elif alpha is None and clear.any() and not clear.all():
+                note(f"{name}: --bands drops its alpha, so all pixels count; --alpha hole keeps it")
+    elif not usual:
+        raise too_many_bands(count, names)
+    elif dropped := [place for place in range(count) if place not in usual]:
+        warn(
+            f"{name}: left out band{'s' * (len(dropped) > 1)} {bands_text(dropped, names)} of "
+            f"{count}; --bands chooses which are read"
+        )
+    if places != list(range(count)):
+        samples = samples[..., places]
+    if decoded.types:
+        samples = samples.astype(np.result_type(*(decoded.types[p] for p in places)), copy=False)
+    return decoded._replace(samples=samples)
 
 
 def band_places(bands: Sequence[int], count: int, names: Sequence[str] = ()) -> list[int]:

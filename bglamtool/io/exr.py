@@ -1,7 +1,6 @@
 """OpenEXR. imageio has no way to it but plugins that download a library or lose channels."""
 
 import io
-from contextlib import redirect_stdout
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,6 +11,7 @@ from bglamtool.core.errors import InputError
 from bglamtool.core.notices import note
 from bglamtool.io.decoding import Decoded, check_size
 from bglamtool.io.header_checks import check_room
+from bglamtool.io.silence import silenced
 
 # A file sorts its channels by name. This is the order that they are meant in.
 _ORDER = "RGBXYAZUVW"
@@ -24,7 +24,7 @@ def read_exr(file: BinaryIO) -> Decoded:
     headers = [part.header for part in _parts(file, header_only=True)]
     _check(headers)
     parts = _parts(file, separate_channels=True)
-    if len(parts) < len(headers):
+    if len(parts) < len(headers) or not all(part.channels for part in parts):
         raise EOFError
     channels = {}
     for part in parts:
@@ -44,7 +44,7 @@ def read_exr(file: BinaryIO) -> Decoded:
 def _parts(file: BinaryIO, **options: bool) -> list[Any]:
     file.seek(0)
     # The library prints about a part that it cannot read, and goes on without it.
-    with redirect_stdout(io.StringIO()):
+    with silenced():
         return OpenEXR.File(file, **options).parts
 
 

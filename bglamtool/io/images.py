@@ -14,7 +14,7 @@ from bglamtool.core.errors import InputError
 from bglamtool.core.notices import note, warn
 from bglamtool.core.raster import Raster, Spacing
 from bglamtool.io import pillow_formats
-from bglamtool.io.bands import band_places, bands_text, too_many_bands
+from bglamtool.io.bands import with_bands
 from bglamtool.io.decoding import Decoded, plain, refusing_damage, upright
 from bglamtool.io.files import PathLike, open_input, open_output
 from bglamtool.io.formats import SIGNATURE_BYTES, Format, identify, output_format
@@ -131,7 +131,7 @@ def decode_image(
         warn(f"{path}: {text}")
     if not decoded.samples.size:
         raise InputError("has no pixels; copy or export it again")
-    decoded = _with_bands(
+    decoded = with_bands(
         decoded._replace(samples=np.atleast_3d(decoded.samples)), bands, alpha, path
     )
     stored = decoded.samples if decoded.stored is None else decoded.stored
@@ -168,36 +168,6 @@ def _reader(form: Format, has_bands: bool) -> Callable[[BinaryIO], Decoded]:
 
         return {"HEIC": read_heic, "AVIF": read_avif, "DDS": read_dds}[form.name]
     return _READERS[form.name]
-
-
-def _with_bands(
-    decoded: Decoded, bands: Sequence[int] | None, alpha: str | None, name: PathLike
-) -> Decoded:
-    samples, names = decoded.samples, decoded.names
-    count = samples.shape[2]
-    places = usual = list(range(count) if decoded.default is None else decoded.default)
-    if bands is not None:
-        places = band_places(bands, count, names)
-        if places != usual[: len(places)] or len(usual) > len(places) + 1:
-            decoded = decoded._replace(profile=None, indices=None)
-        if len(usual) in (2, 4) and usual[-1] not in places:
-            clear = samples[..., usual[-1]] == 0
-            if alpha in ("hole", "texture"):
-                places.append(usual[-1])
-            elif alpha is None and clear.any() and not clear.all():
-                note(f"{name}: --bands drops its alpha, so all pixels count; --alpha hole keeps it")
-    elif not usual:
-        raise too_many_bands(count, names)
-    elif dropped := [place for place in range(count) if place not in usual]:
-        warn(
-            f"{name}: left out band{'s' * (len(dropped) > 1)} {bands_text(dropped, names)} of "
-            f"{count}; --bands chooses which are read"
-        )
-    if places != list(range(count)):
-        samples = samples[..., places]
-    if decoded.types:
-        samples = samples.astype(np.result_type(*(decoded.types[p] for p in places)), copy=False)
-    return decoded._replace(samples=samples)
 
 
 def check_writable(path: PathLike, dtype: DTypeLike, channels: int) -> None:

@@ -66,24 +66,21 @@ def _selection(decoded: Decoded, name: PathLike) -> Array:
         if opaque.any() and not opaque.all():
             return opaque
     bright, colours = _upper_half(luminance(image)), without_alpha(image)
+    is_numbered = colours.shape[2] == 1
     if decoded.indices is not None and _indices_are_labels(decoded.indices, colours):
-        labels = decoded.indices
+        labels, is_numbered = decoded.indices, True
     elif not decoded.is_lossy and _holds_labels(colours.max(axis=2), bright):
         labels = colours.max(axis=2)
     else:
         return bright
     chosen = labels > 0
     if (chosen != bright).any():
-        there = (
-            f"labels {_listed(np.unique(labels[chosen]))}"
-            if labels is decoded.indices or colours.shape[2] == 1
-            else "colours but black"
-        )
+        taken, mend = "every colour but black", "--invert-mask takes the rest"
+        if is_numbered:
+            taken = f"every label above 0 ({_listed(np.unique(labels[chosen]))})"
+            mend = f"--mask-label takes one, and {mend}"
         say = warn if chosen.all() else note
-        say(
-            f"{name}: took all its {there} as set, {chosen.mean():.0%} of it; "
-            "--mask-label takes one, and --invert-mask the rest"
-        )
+        say(f"{name}: {taken} is set, which is {chosen.mean():.0%} of it; {mend}")
     return chosen
 
 
@@ -118,8 +115,11 @@ def _holds_labels(values: Array, bright: Array) -> bool:
         is_apart = (steps == 0) | (distinct[np.minimum(one, other)] <= 0)
         is_faint = values[dim].max() < values.max() / _FEW_LABELS
         return bool((steps == 0).mean() > 0.5 or (is_apart.mean() > 0.9 and not is_faint))
-    # A wide blur has level ground too, but climbs through each value in turn.
-    return bool((steps == 0).mean() > 0.5 and (steps == 1).sum() < 0.75 * (steps > 0).sum())
+    # A wide blur has level ground too, but rises from the background through each value in turn.
+    edge = np.searchsorted(distinct, np.maximum(*_neighbours(values, values == 0)))
+    is_abrupt = edge.any() and np.median(edge[edge > 0]) > len(distinct) / 5
+    is_abrupt &= (steps == 1).sum() < 0.75 * (steps > 0).sum()
+    return bool((steps == 0).mean() > 0.5 and is_abrupt)
 
 
 def _neighbours(values: Array, where: Array) -> tuple[Array, Array]:
