@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from typing import BinaryIO
 
 import numpy as np
@@ -20,20 +21,25 @@ from bglamtool.io.files import PathLike, open_input, open_output
 from bglamtool.io.formats import SIGNATURE_BYTES, Format, identify, output_format
 from bglamtool.io.icc import fitting_profile, is_srgb
 from bglamtool.io.nodata import common, has_data, warn_of_filler, with_stand_ins
-from bglamtool.io.npy import read_npy
-from bglamtool.io.png import read_png, write_png
-from bglamtool.io.pnm import read_pnm
+from bglamtool.io.png import write_png
 from bglamtool.io.spacing import INCH, for_axes, whole_density
 from bglamtool.io.transparency import with_alpha_role
 
-_READERS: dict[str, Callable[[BinaryIO], Decoded]] = {
-    "PNG": read_png,
-    "JPEG": pillow_formats.read_jpeg,
-    "BMP": pillow_formats.read_bmp,
-    "WebP": pillow_formats.read_webp,
-    "GIF": partial(pillow_formats.read_picture, plugin="Gif"),
-    "TGA": pillow_formats.read_tga,
-    "PNM": read_pnm,
+# Each format's module in this package, which is imported on first use, and its reader there.
+_READERS = {
+    "PNG": "png.read_png",
+    "TIFF": "tiff.read_tiff",
+    "JPEG": "pillow_formats.read_jpeg",
+    "BMP": "pillow_formats.read_bmp",
+    "WebP": "pillow_formats.read_webp",
+    "GIF": "pillow_formats.read_gif",
+    "TGA": "pillow_formats.read_tga",
+    "PNM": "pnm.read_pnm",
+    "NPY": "npy.read_npy",
+    "EXR": "exr.read_exr",
+    "HEIC": "imageio_formats.read_heic",
+    "AVIF": "imageio_formats.read_avif",
+    "DDS": "imageio_formats.read_dds",
 }
 # The length in metres that a format counts pixels in, and the highest count.
 _DENSITIES = {"PNG": (1.0, 2**31 - 1), "JPEG": (INCH, 65535)}
@@ -123,8 +129,9 @@ def decode_image(
     with open_input(path) as opened:
         file = opened if opened.seekable() else io.BytesIO(opened.read())
         form = identify(file.read(SIGNATURE_BYTES), path)
+        read = _reader(form, bands is not None)
         with refusing_damage(form.name):
-            decoded = _reader(form, bands is not None)(file)
+            decoded = read(file)
     for text in decoded.notes:
         note(f"{path}: {text}")
     for text in decoded.warnings:
@@ -153,21 +160,9 @@ def decode_image(
 
 
 def _reader(form: Format, has_bands: bool) -> Callable[[BinaryIO], Decoded]:
-    if form.name == "NPY":
-        return partial(read_npy, has_bands=has_bands)
-    if form.name == "TIFF":
-        from bglamtool.io.tiff import read_tiff
-
-        return read_tiff
-    if form.name == "EXR":
-        from bglamtool.io.exr import read_exr
-
-        return read_exr
-    if form.name in ("HEIC", "AVIF", "DDS"):
-        from bglamtool.io.imageio_formats import read_avif, read_dds, read_heic
-
-        return {"HEIC": read_heic, "AVIF": read_avif, "DDS": read_dds}[form.name]
-    return _READERS[form.name]
+    module, name = _READERS[form.name].split(".")
+    read = getattr(import_module(f"bglamtool.io.{module}"), name)
+    return partial(read, has_bands=has_bands) if form.name == "NPY" else read
 
 
 def check_writable(path: PathLike, dtype: DTypeLike, channels: int) -> None:

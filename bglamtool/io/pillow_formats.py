@@ -34,19 +34,19 @@ _SAVE_OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def read_picture(file: BinaryIO, plugin: str) -> Decoded:
-    return decoded_from(open_picture(file, plugin))
+def read_gif(file: BinaryIO) -> Decoded:
+    return decoded_from(open_picture(file, "Gif"))
 
 
 def read_webp(file: BinaryIO) -> Decoded:
-    decoded = read_picture(file, "WebP")
+    decoded = decoded_from(open_picture(file, "WebP"))
     file.seek(0)
     return decoded._replace(is_lossy=b"VP8L" not in file.read())
 
 
 def read_tga(file: BinaryIO) -> Decoded:
     """Alpha that the header does not declare counts only if it varies."""
-    decoded = read_picture(file, "Tga")
+    decoded = decoded_from(open_picture(file, "Tga"))
     file.seek(_TGA_FLAGS_AT)
     if has_alpha(decoded.samples) and not file.read(1)[0] & _TGA_ALPHA_BITS:
         alpha = decoded.samples[..., -1]
