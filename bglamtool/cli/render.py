@@ -51,7 +51,7 @@ from bglamtool.core.errors import InputError
 def render(**options: Any) -> int:
     """Draw an object carved from VOLUME, or slices through it.
 
-    VOLUME is a .npy, .npz, .vti, a TIFF stack or a folder of slices.
+    VOLUME is a .npy, .npz, .vti or .raw file, a TIFF stack, a folder of slices, or a medical scan.
 
     \b
     Examples:

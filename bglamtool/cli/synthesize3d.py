@@ -14,9 +14,12 @@ from bglamtool.synthesis.solid.table import METHODS
 
 @click.command()
 @click.argument("examples", metavar="EXAMPLE [EXAMPLE EXAMPLE]", nargs=-1, required=True)
-@click.option("--output", "-o", required=True, metavar="PATH", help=".npy, .tif, .vti or a folder.")
+@click.option(
+    "--output", "-o", required=True, metavar="PATH", help=".npy, .tif, .vti, .nrrd or a folder."
+)
 @click.option("--size", type=Size(3), default="64", show_default=True, help="Of the volume.")
 @click.option("--method", metavar="NAME", help=f"{', '.join(METHODS)}.  [default: chosen]")
+@click.option("--mask", metavar="FILE", help="Use only the example's pixels that are set in FILE.")
 @method_options(METHODS)
 @seed_option
 @reading_options(*IMAGES, *VOLUMES, *MASKS)
@@ -32,5 +35,6 @@ def synthesize3d(**options: Any) -> int:
     Examples:
       bglamtool synthesize3d stones.png -o stones.npy --size 128
       bglamtool synthesize3d pores.png -o rock.vti --size 200x200x100
+      bglamtool synthesize3d core.tif --mask disc.png -o rock.tif --spacing 2.5um
     """
     return run_and_print("synthesize3d", options)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bglamtool.core.arrays import Array, as_image, as_volume, looks_like_volume, visible_pixels
 from bglamtool.core.errors import InputError, check_integer
 from bglamtool.core.limits import MAX_VOLUME_SIDE
-from bglamtool.imaging.labels import MOST_REPORTED_LABELS, label_values
+from bglamtool.imaging.labels import MOST_LABELS, label_values
 
 LAGS = 32
 _VOXELS_A_BAND = 2**22
@@ -59,7 +59,7 @@ def microstructure(labels: ArrayLike, *, lags: int = LAGS) -> Microstructure:
     """Measures the phases of a segmented image or volume. Borders do not wrap.
 
     Args:
-        labels: An image or a volume of at most 8 distinct values, each of which is a phase. Fully
+        labels: An image or a volume of at most 16 distinct values, each of which is a phase. Fully
             transparent voxels do not count.
         lags: The longest distance of the two-point correlations, in voxels, if it fits.
 
@@ -75,7 +75,7 @@ def microstructure(labels: ArrayLike, *, lags: int = LAGS) -> Microstructure:
     found = measure([voxels], connectivity=is_volume, lags=lags)
     if found is None:
         raise InputError(
-            f"the labels have more than {MOST_REPORTED_LABELS} distinct values, or none that is "
+            f"the labels have more than {MOST_LABELS} distinct values, or none that is "
             "visible; segment them first"
         )
     return found

@@ -11,6 +11,7 @@ from bglamtool.aura.offsets import window_offsets
 from bglamtool.core.arrays import Array, has_alpha, without_alpha
 from bglamtool.core.errors import InputError
 from bglamtool.evaluation.planes import Planes, gray_of, scaled, spread
+from bglamtool.imaging.labels import highest_label, spread_labels
 from bglamtool.imaging.sections import section_axes
 from bglamtool.imaging.tones import ValueRange
 
@@ -31,6 +32,20 @@ def gray_and_used(voxels: Array, name: str) -> tuple[Array, Array | None]:
     if not used.any():
         raise InputError(f"every voxel of {name} is transparent; leave some texture to judge")
     return gray, used
+
+
+def highest_phase(*arrays: Array) -> int:
+    """`highest_label` of the visible pixels of arrays with channels last."""
+    colours = (a[..., :-1] * (a[..., -1:] > 0) if a.shape[-1] in (2, 4) else a for a in arrays)
+    return highest_label(*colours)
+
+
+def spread_phases(array: Array, highest: int) -> Array:
+    """`spread_labels`, for an array with channels last, of which one may be alpha."""
+    spread_out = spread_labels(array, highest)
+    if highest and array.shape[-1] in (2, 4):
+        spread_out[..., -1] = (array[..., -1] > 0) * np.uint8(255)
+    return spread_out
 
 
 class Solid(NamedTuple):

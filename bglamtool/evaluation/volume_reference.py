@@ -17,10 +17,16 @@ from bglamtool.evaluation.planes import Planes
 from bglamtool.evaluation.reference import Reference, reference_of, reference_of_planes
 from bglamtool.evaluation.rotation import best_turn
 from bglamtool.evaluation.signature import Signature
-from bglamtool.evaluation.slices import NORMALS, Solid, gray_and_used, pooled_bglams
+from bglamtool.evaluation.slices import (
+    NORMALS,
+    Solid,
+    gray_and_used,
+    highest_phase,
+    pooled_bglams,
+    spread_phases,
+)
 from bglamtool.evaluation.smoothness import Change, Direction, changes_from_slopes, changes_of
 from bglamtool.evaluation.verdict import score_of
-from bglamtool.imaging.labels import highest_label, spread_labels
 from bglamtool.imaging.tones import value_range
 from bglamtool.synthesis.solid.views import views_of_one
 
@@ -54,14 +60,14 @@ def standard_of(example: Examples, levels: int, window: int, threads: int | None
     arrays = [given for given in examples if not isinstance(given, Reference)]
     images = [as_image(given, "the example") for given in arrays]
     has_pixels = len(images) == len(examples)
-    highest = highest_label(*images) if has_pixels else 0
+    highest = highest_phase(*images) if has_pixels else 0
     references, changes = [], []
     for given in examples:
         if isinstance(given, Reference):
             references.append(given)
             changes.append(changes_from_slopes(given.signature))
         else:
-            image = spread_labels(as_image(given), highest)
+            image = spread_phases(as_image(given), highest)
             references.append(reference_of(image, levels=levels, window=window, threads=threads))
             changes.append(changes_of(_solid(image[None])))
     is_single = not others
@@ -101,8 +107,8 @@ def _of_volume(voxels: Array, levels: int, window: int, threads: int | None) -> 
     def reference(planes: Planes) -> Reference:
         return reference_of_planes(planes, pooled_bglams(planes, levels, window, threads))
 
-    highest = highest_label(voxels)
-    solid = _solid(spread_labels(voxels, highest))
+    highest = highest_phase(voxels)
+    solid = _solid(spread_phases(voxels, highest))
     axes = judged_axes(voxels.shape, window, "the example")
     sections = {normal: solid.oblique(normal) for normal in NORMALS}
     return Standard(

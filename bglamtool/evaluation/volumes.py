@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from bglamtool.aura.distance import bglam_distance
-from bglamtool.core.arrays import Array, as_volume
+from bglamtool.core.arrays import as_volume, looks_like_volume
 from bglamtool.core.errors import InputError
 from bglamtool.core.memory import check_memory_for
+from bglamtool.core.raster import Raster
 from bglamtool.evaluation.microstructure import Microstructure, measure
 from bglamtool.evaluation.planes import Planes
 from bglamtool.evaluation.reference import Reference
 from bglamtool.evaluation.rotation import TURNS, best_turn
 from bglamtool.evaluation.signature import signature_of
-from bglamtool.evaluation.slices import NORMALS, Solid, gray_and_used, pooled_bglams
+from bglamtool.evaluation.slices import (
+    NORMALS,
+    Solid,
+    gray_and_used,
+    highest_phase,
+    pooled_bglams,
+    spread_phases,
+)
 from bglamtool.evaluation.smoothness import direction_name, smoothness_of
 from bglamtool.evaluation.tolerances import AXIS_WIDENING, OBLIQUE_WIDENING
 from bglamtool.evaluation.value_ranges import matching_span
 from bglamtool.evaluation.verdict import Evaluation, band_of, score_of, verdict_of
 from bglamtool.evaluation.volume_reference import Examples, Standard, judged_axes, standard_of
-from bglamtool.imaging.labels import highest_label, spread_labels
 
 _SUCCESS = "its slices look like the example, and it changes smoothly from one to the next"
 _SLICES_SUCCESS = "they look like the example"
@@ -51,14 +60,14 @@ class VolumeEvaluation(Evaluation):
     findings: Mapping[str, Finding]
     """For "x", "y", "z", "oblique" and "smoothness", unless the volume is too thin for one."""
     microstructure: Microstructure | None
-    """None unless the volume has at most 8 distinct values."""
+    """None unless the volume has at most 16 distinct values."""
     example_microstructure: Microstructure | None
     """The example's, to compare with, or None."""
 
 
 def evaluate_volume(
-    example: Examples,
-    volume: ArrayLike,
+    example: Examples | Raster | Sequence[Raster],
+    volume: ArrayLike | Raster,
     *,
     levels: int = 8,
     window: int = 5,
@@ -71,17 +80,30 @@ def evaluate_volume(
     Args:
         example: An image or a `Reference`, a list of three (for slices across x, y and z), or a
             volume. A `Reference` brings its own levels and window.
-        volume: The (plane, row, column[, channel]) array to judge.
+        volume: The (plane, row, column[, channel]) array to judge. Where it or an example is a
+            `Raster`, spacings, colour profiles and missing voxels are taken into account.
         levels: The gray levels of the BGLAM distance. The score does not depend on it.
         window: The odd side of that distance's square of offsets.
         threads: How many threads to use; by default all cores. The result is the same.
 
-    >>> import numpy as np
     >>> layers = np.tile(np.array([0, 0, 0, 255, 255], np.uint8)[:, None], (32, 6, 32))
     >>> evaluate_volume(layers[0], layers).verdict
     'success'
     """
-    return compare_volume(standard_of(example, levels, window, threads), volume, threads=threads)
+    given: list[Any] = list(example) if isinstance(example, list | tuple) else [example]
+    if not any(isinstance(one, Raster) for one in (*given, volume)):
+        standard = standard_of(cast(Examples, example), levels, window, threads)
+        return compare_volume(standard, cast(ArrayLike, volume), threads=threads)
+    from bglamtool.evaluation.judges import VolumeJudge
+
+    examples = [
+        one
+        if isinstance(one, Raster | Reference)
+        else Raster(np.asarray(one), is_volume=looks_like_volume(one))
+        for one in given
+    ]
+    output = volume if isinstance(volume, Raster) else Raster(np.asarray(volume), is_volume=True)
+    return VolumeJudge(examples, levels, window, threads)(output, "the volume")
 
 
 def compare_volume(
@@ -90,8 +112,8 @@ def compare_volume(
     """`evaluate_volume` for an example that has been measured already."""
     voxels = given = as_volume(volume)
     check_memory_for(given, 1 if standard.microstructure is None else 8, "judging")
-    if standard.microstructure is not None and (highest := highest_label(given)):
-        voxels = spread_labels(given, max(highest, standard.highest_label))
+    if standard.microstructure is not None and (highest := highest_phase(given)):
+        voxels = spread_phases(given, max(highest, standard.highest_label))
     gray, used = gray_and_used(voxels, "the volume")
     visible = gray.ravel() if used is None else gray[used]
 
@@ -115,7 +137,7 @@ def compare_volume(
         findings["oblique"] = oblique
     score, reason = smoothness_of(standard.changes, solid)
     findings["smoothness"] = Finding(score, verdict_of(score), reason, True, None)
-    return _summed_up(findings, given, standard)
+    return _summed_up(findings, measure([given], connectivity=True), standard.microstructure)
 
 
 def _judge_axis(standard: Standard, axis: int, solid: Solid, threads: int | None) -> Finding:
@@ -151,7 +173,13 @@ def _judge_oblique(standard: Standard, solid: Solid) -> Finding | None:
     return Finding(score, verdict_of(score), reason, standard.oblique_counts, None)
 
 
-def _summed_up(findings: dict[str, Finding], voxels: Array, standard: Standard) -> VolumeEvaluation:
+def with_findings(result: VolumeEvaluation, findings: dict[str, Finding]) -> VolumeEvaluation:
+    return _summed_up(findings, result.microstructure, result.example_microstructure)
+
+
+def _summed_up(
+    findings: dict[str, Finding], own: Microstructure | None, of_example: Microstructure | None
+) -> VolumeEvaluation:
     counted = [finding for finding in findings.values() if finding.counts]
     worst = max(counted, key=lambda finding: finding.score)
     distances = [finding.distance for finding in counted if finding.distance is not None]
@@ -163,6 +191,6 @@ def _summed_up(findings: dict[str, Finding], voxels: Array, standard: Standard) 
         worst.verdict,
         worst.reason if worst.score > 1 else _SUCCESS,
         findings,
-        measure([voxels], connectivity=True),
-        standard.microstructure,
+        own,
+        of_example,
     )

@@ -4,20 +4,19 @@ import numpy as np
 
 from bglamtool.core.arrays import Array
 
-# Synthesis gives an example with so few colours no others.
-MOST_SYNTHESIZED_LABELS = 16
-# With so few, they also get microstructure statistics, and are cut and drawn without blending.
-MOST_REPORTED_LABELS = 8
+# An image with so few colours is synthesized, cut and drawn without blending, and gets
+# microstructure statistics.
+MOST_LABELS = 16
 
 
-def label_colours(pixels: Array, most: int = MOST_SYNTHESIZED_LABELS) -> Array | None:
-    """The distinct rows of channels, as first met, or None if there are more than `most`."""
+def label_colours(pixels: Array) -> Array | None:
+    """The distinct rows of channels, as first met, or None if there are too many for labels."""
     # A sample settles it at once for a photograph.
     for rest in (pixels[:: len(pixels) // 256 | 1], pixels):
         found: list[Array] = []
         unseen = np.ones(len(rest), bool)
         while unseen.any():
-            if len(found) == most:
+            if len(found) == MOST_LABELS:
                 return None
             found.append(rest[unseen.argmax()])
             unseen &= (rest != found[-1]).any(axis=1)
@@ -34,7 +33,7 @@ def label_numbers(pixels: Array, colours: Array) -> Array:
 
 def label_values(volume: Array) -> Array | None:
     """The distinct voxels of a 4-D volume as sorted rows, or None if there are more than a few."""
-    found = label_colours(volume.reshape(-1, volume.shape[3]), MOST_REPORTED_LABELS)
+    found = label_colours(volume.reshape(-1, volume.shape[3]))
     return None if found is None else np.unique(found, axis=0)
 
 
@@ -43,7 +42,7 @@ def highest_label(*arrays: Array) -> int:
     if any(array.dtype.kind not in "bui" or array.min() < 0 for array in arrays):
         return 0
     highest = max(int(array.max()) for array in arrays)
-    return highest if highest < MOST_SYNTHESIZED_LABELS else 0
+    return highest if highest < MOST_LABELS else 0
 
 
 def spread_labels(array: Array, highest: int) -> Array:

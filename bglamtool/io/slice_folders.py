@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +11,17 @@ import numpy as np
 from bglamtool.core.arrays import Array, as_image
 from bglamtool.core.errors import InputError
 from bglamtool.core.luminance import luminance
+from bglamtool.core.notices import Notice, listening, notify
+from bglamtool.core.raster import Raster
+from bglamtool.io.decoding import Decoded
 from bglamtool.io.files import PathLike
-from bglamtool.io.folders import images_in
+from bglamtool.io.folders import is_image_file, visible_entries
 from bglamtool.io.formats import lossless_extension
-from bglamtool.io.header_checks import check_room
-from bglamtool.io.images import read_image, write_image
+from bglamtool.io.images import decode_image, naming, read_image, write_image
+from bglamtool.io.omissions import Omissions
 from bglamtool.io.temporary import scratch_beside
-from bglamtool.io.volume_checks import check_voxels, decoding
+from bglamtool.io.volume_checks import Request, Stored, check_voxels, decoding, spacing_of
+from bglamtool.io.volume_formats import dicom_files, is_volume_name
 
 # Unlike "slice_", a prefix that no scanner uses: only files so named are ever replaced.
 _PREFIX = "bglam_"
@@ -28,24 +32,50 @@ _MOST_SPACING = 4
 _OWN_NAME = re.compile(rf"{_PREFIX}[0-9]{{4,}}\.(png|tif)")
 
 
-def read_slices(folder: PathLike) -> Array:
-    paths = _slices_in(folder)
+def read_slices(request: Request, bands: Sequence[int] | None, nodata: float | None) -> Stored:
+    folder, paths = request.path, _slices_in(request.path)
+    omissions = Omissions()
+    for other in sorted(set(visible_entries(folder)) - set(paths)):
+        omissions.pass_over(other)
     if not paths:
-        raise InputError(f"{folder}: holds no images; name a folder with an image for each slice")
-    first = as_image(read_image(paths[0]))
+        only = f", only files {omissions.unread()}" if omissions.files else ""
+        raise InputError(
+            f"{folder}: holds no images{only}; name a folder with an image for each slice"
+        )
+    omissions.tell()
+    said: dict[str, Notice] = {}
+
+    def decode(path: Path) -> Decoded:
+        # What holds for every slice is said once.
+        with listening(lambda n: _keep(said, n, path)), naming(path):
+            return decode_image(path, bands, nodata)
+
+    first = decode(paths[0])
+    kind = first.samples
     with decoding(folder, "image"):
-        check_voxels(len(paths), *first.shape[:2])
-        check_room(len(paths) * first.nbytes)
-    volume = np.empty((len(paths), *first.shape), first.dtype)
+        check_voxels(len(paths), kind.shape[0], kind.shape[1], kind[0, 0].nbytes)
+    volume, valid = np.empty((len(paths), *kind.shape), kind.dtype), None
     for plane, path in enumerate(paths):
-        image = as_image(read_image(path)) if plane else first
-        if (image.shape, image.dtype) != (first.shape, first.dtype):
+        decoded = decode(path) if plane else first
+        image = decoded.samples
+        if (image.shape, image.dtype) != (kind.shape, kind.dtype):
             raise InputError(
-                f"{path}: is {_kind(image)}, but {paths[0].name} is {_kind(first)}; "
+                f"{path}: is {_kind(image)}, but {paths[0].name} is {_kind(kind)}; "
                 "keep only the slices of one volume in the folder"
             )
         volume[plane] = image
-    return volume
+        if decoded.valid is not None:
+            valid = np.ones(volume.shape[:3], bool) if valid is None else valid
+            valid[plane] = decoded.valid
+    for notice in said.values():
+        notify(notice)
+    pixel = first.spacing
+    spacing = pixel and spacing_of((None, *pixel.sizes), pixel.unit, request)
+    return Stored(volume, spacing, first.profile, valid=valid)
+
+
+def _keep(said: dict[str, Notice], notice: Notice, path: Path) -> None:
+    said.setdefault(notice.text.replace(str(path), ""), notice)
 
 
 def holds_slices(folder: PathLike) -> bool:
@@ -54,13 +84,18 @@ def holds_slices(folder: PathLike) -> bool:
     They must be one numbered series, and either continue each other or about fill a cube.
     """
     paths = _slices_in(folder)
-    if paths and all(_OWN_NAME.fullmatch(path.name) for path in paths):
+    if not paths:
+        return bool(dicom_files(folder, quiet=True))
+    if all(_OWN_NAME.fullmatch(path.name) for path in paths):
         return True
     if len(paths) < 2 or len({re.sub("[0-9]+", "0", path.name) for path in paths}) > 1:
         return False
     middle = len(paths) // 2
     try:
-        one, other = (luminance(as_image(read_image(p))) for p in paths[middle - 1 : middle + 1])
+        with listening(lambda _: None):
+            one, other = (
+                luminance(as_image(read_image(p))) for p in paths[middle - 1 : middle + 1]
+            )
     except InputError:
         return False
     if one.shape != other.shape:
@@ -80,7 +115,11 @@ def _continue_each_other(one: Array, other: Array) -> bool:
 
 
 def _slices_in(folder: PathLike) -> list[Path]:
-    return [path for path in images_in(folder, recursive=False) if path.is_file()]
+    return [
+        p
+        for p in visible_entries(folder)
+        if p.is_file() and is_image_file(p) and not is_volume_name(p)
+    ]
 
 
 def _entries(folder: PathLike) -> list[Path]:
@@ -116,7 +155,7 @@ def check_slice_folder(folder: PathLike, inputs: Iterable[PathLike | None] = ())
             )
 
 
-def write_slices(folder: PathLike, volume: Array) -> None:
+def write_slices(folder: PathLike, volume: Array, profile: bytes | None) -> None:
     """Fills a temporary folder, which then takes the place of `folder`."""
     target = Path(os.path.realpath(folder))
     extension = lossless_extension(volume.dtype)
@@ -125,7 +164,9 @@ def write_slices(folder: PathLike, volume: Array) -> None:
         try:
             fresh.mkdir()
             for plane, image in enumerate(volume):
-                write_image(fresh / f"{_PREFIX}{plane:0{digits}}{extension}", image)
+                write_image(
+                    fresh / f"{_PREFIX}{plane:0{digits}}{extension}", Raster(image, profile=profile)
+                )
             # Again, because a file may have been put there in the meantime.
             check_slice_folder(folder)
             _replace(target, fresh)

@@ -1,21 +1,23 @@
 """Files that travel with their content, to machines that cannot see this one's disk."""
 
-import io
 import os
+from collections.abc import Callable
 
 from bglamtool.core.errors import InputError
+from bglamtool.core.raster import Raster
 from bglamtool.io.files import Carried, PathLike, open_input
 
 
-def carry(path: PathLike) -> PathLike:
-    """What every reader takes in the place of `path`. A folder of slices becomes one array."""
-    try:
-        if os.path.isdir(path):
-            from bglamtool.io.npy_volumes import write_npy_volume
-            from bglamtool.io.slice_folders import read_slices
+def carry(path: PathLike, load: Callable[[PathLike], Raster] | None = None) -> PathLike:
+    """What every reader takes in the place of `path`.
 
-            write_npy_volume(buffer := io.BytesIO(), read_slices(path))
-            return Carried(os.fspath(path), buffer.getvalue())
+    A volume that lies in several files is read here, by `load` if that is given.
+    """
+    try:
+        if os.path.isdir(path) or os.fspath(path).lower().endswith((".mhd", ".nhdr")):
+            from bglamtool.io.volumes import CarriedVolume, load_volume
+
+            return CarriedVolume(os.fspath(path), b"", (load or load_volume)(path))
         with open_input(path) as file:
             return Carried(os.fspath(path), file.read())
     except InputError as error:

@@ -12,8 +12,9 @@ import numpy as np
 
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError
+from bglamtool.core.raster import Spacing
 from bglamtool.io.header_checks import check_room
-from bglamtool.io.volume_checks import check_voxels
+from bglamtool.io.volume_checks import Request, Stored, check_voxels, spacing_of
 
 _KINDS = {"u": "UInt", "i": "Int", "f": "Float"}
 _TYPES = {
@@ -24,7 +25,7 @@ _TYPES = {
 _HEAD = """\
 <?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-  <ImageData WholeExtent="{extent}" Origin="0 0 0" Spacing="1 1 1">
+  <ImageData WholeExtent="{extent}" Origin="0 0 0" Spacing="{spacing}">{unit}
     <Piece Extent="{extent}">
       <PointData Scalars="volume">
         <DataArray type="{type}" Name="volume" NumberOfComponents="{channels}" \
@@ -34,10 +35,16 @@ format="appended" offset="0"/>
   </ImageData>
   <AppendedData encoding="raw">
     _"""
+# VTK has no place for a unit but a field of the data set. A string is written as its bytes.
+_UNIT = """
+    <FieldData>
+      <Array type="String" Name="unit" NumberOfTuples="1" format="ascii">{} 0</Array>
+    </FieldData>"""
 _TAIL = b"\n  </AppendedData>\n</VTKFile>\n"
 
 
-def write_vti(file: BinaryIO, volume: Array) -> None:
+def write_vti(file: BinaryIO, volume: Array, spacing: Spacing | None) -> None:
+    sizes, unit = spacing or ((1, 1, 1), "")
     # VTK has no 16-bit floats.
     dtype = np.dtype(np.float32) if volume.dtype == np.float16 else volume.dtype
     values = np.ascontiguousarray(volume, dtype.newbyteorder("<"))
@@ -45,16 +52,26 @@ def write_vti(file: BinaryIO, volume: Array) -> None:
         extent=" ".join(f"0 {side - 1}" for side in volume.shape[2::-1]),
         type=f"{_KINDS[dtype.kind]}{8 * dtype.itemsize}",
         channels=volume.shape[3],
+        spacing=" ".join(f"{size:.15g}" for size in sizes[::-1]),
+        unit=unit and _UNIT.format(" ".join(map(str, unit.encode()))),
     )
     file.write(head.encode() + values.nbytes.to_bytes(8, "little"))
     file.write(values.reshape(-1).view(np.uint8).data)
     file.write(_TAIL)
 
 
-def read_vti(file: BinaryIO) -> Array:
+def read_vti(file: BinaryIO, request: Request) -> Stored:
     """The active scalars, or else the only array, of the points or the cells."""
     file.seek(0)
     root, appended = _split(file.read())
+    voxels = _voxels(root, appended)
+    sizes = root.findall("ImageData")[0].get("Spacing", "1 1 1").split()
+    field = root.find("ImageData/FieldData/*[@Name='unit'][@type='String'][@format='ascii']")
+    unit = b"" if field is None else bytes(int(code) % 256 for code in _text(field).split())
+    return Stored(voxels, spacing_of(sizes[::-1], unit.decode().strip("\0"), request))
+
+
+def _voxels(root: Element, appended: memoryview) -> Array:
     pieces = root.findall("ImageData/Piece")
     if len(pieces) != 1:
         raise InputError(f"has {len(pieces)} pieces of VTK image data; save it as one .vti piece")

@@ -10,6 +10,7 @@ from bglamtool.io.files import check_outputs
 from bglamtool.io.tables import optional_csv
 from bglamtool.jobs.batch import Batch
 from bglamtool.jobs.evaluation_pairs import Criteria, arrange
+from bglamtool.jobs.volume_inputs import load_mask
 from bglamtool.reporting.verdict_text import describe
 
 Judged = tuple[dict[str, Any], Evaluation]
@@ -32,7 +33,9 @@ def evaluate(
 ) -> None:
     # Checked first, so that the example is not blamed for them.
     levels, window = check_levels(levels), check_window(window)
-    case = arrange(example, outputs, folder_holds or ("volume" if plot else None), recursive)
+    case = arrange(
+        example, outputs, folder_holds or ("volume" if plot else None), recursive, batch.reading
+    )
     if plot is not None:
         from bglamtool.reporting.plots import check_plot_path
 
@@ -42,9 +45,8 @@ def evaluate(
             )
         check_plot_path(plot)
     check_outputs([plot, csv], [*case.inputs(), mask])
-    judge = case.judge(
-        Criteria(batch.shared(mask), levels, window, batch.threads_for(len(case.tasks)))
-    )
+    used = None if mask is None else load_mask(batch.reading, mask)
+    judge = case.judge(Criteria(used, levels, window, batch.threads_for(len(case.tasks))))
 
     judged: list[Judged] = []
     alone = len(case.tasks) == 1 and not case.streams

@@ -1,46 +1,55 @@
 """Sorts the arguments of `evaluate` into examples and outputs, and judges one output."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bglamtool.core.arrays import Array, as_volume
+from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError, blaming
-from bglamtool.evaluation.reference import Reference, reference_of
-from bglamtool.evaluation.verdict import Evaluation, compare
+from bglamtool.core.notices import warn
+from bglamtool.core.raster import Raster
+from bglamtool.evaluation.judges import ImageJudge, VolumeJudge
+from bglamtool.evaluation.verdict import Evaluation
 from bglamtool.io.files import PathLike
-from bglamtool.io.folders import each_image
-from bglamtool.io.images import read_image
-from bglamtool.io.masks import read_mask
+from bglamtool.io.folders import each_image, is_image_file, natural_order, visible_entries
+from bglamtool.io.omissions import named as listed
 from bglamtool.io.output_names import counterparts, named_images
+from bglamtool.io.reading import Reading
 from bglamtool.io.slice_folders import holds_slices
 from bglamtool.io.transfer import carry
-from bglamtool.io.volumes import is_volume, read_volume, volumes_in
+from bglamtool.io.volume_folders import Contents, contents_of, leads_with_volume
+from bglamtool.io.volume_formats import is_volume_name, stem_of
+from bglamtool.io.volumes import is_scan, is_volume
 from bglamtool.jobs.batch import Task
+from bglamtool.jobs.volume_inputs import (
+    load_any,
+    load_output,
+    load_solid,
+    masked,
+    warn_of_round_core,
+)
 
 Judge = Callable[[Task[Any]], Evaluation]
+Load = Callable[[Reading, PathLike], Raster]
+_EITHER = (".npy", ".tif", ".tiff")
+_NO_PARTNER = "nothing is paired with them by name"
 
 
 class Criteria(NamedTuple):
-    mask: PathLike | None
+    mask: Array | None
     levels: int
     window: int
     threads: int
-
-    def reference(self, path: PathLike) -> Reference:
-        image, used = read_image(path), None if self.mask is None else read_mask(self.mask)
-        with blaming(path):
-            return reference_of(
-                image, mask=used, levels=self.levels, window=self.window, threads=self.threads
-            )
 
 
 class Case(NamedTuple):
     examples: tuple[str, ...]
     """Those that all outputs share. If there are none, each task names its own."""
     tasks: list[Task[Any]]
+    reading: Reading
     of_volumes: bool = False
     streams: bool = False
     """Whether results are printed as they come, and so without a rank."""
@@ -49,43 +58,54 @@ class Case(NamedTuple):
         return [*self.examples, *(path for task in self.tasks for path in task if path)]
 
     def pack(self, task: Task[Any]) -> Task[Any]:
-        return Task(carry(task.source), task.detail and carry(task.detail))
+        output = carry(task.source, partial(load_output, load_solid, self.reading))
+        return Task(output, task.detail and carry(task.detail, self.reading.volume))
 
     def judge(self, criteria: Criteria) -> Judge:
-        prepare = _volume_judge if self.of_volumes else _image_judge
-        return (
-            prepare(self.examples, criteria)
-            if self.examples
-            else partial(_judge_pair, prepare, criteria)
-        )
+        if not self.examples:
+            return partial(_judge_pair, self.reading, criteria)
+        return _judge_for(self.examples, self.of_volumes, self.reading, criteria)
 
 
-def arrange(example: str, outputs: Sequence[str], kind: str | None, recursive: bool) -> Case:
+def arrange(
+    example: str, outputs: Sequence[str], kind: str | None, recursive: bool, reading: Reading
+) -> Case:
     """`kind` says what a folder holds: "each", "volume", or None to go by its content."""
-    given = (example, *outputs)
-    if kind != "volume" and all(found := [volumes_in(path) for path in outputs]):
-        if os.path.isdir(example) and not holds_slices(example):
-            return Case((), _paired(example, outputs, recursive, is_volume), True, True)
-        return Case((example,), [Task(p, None) for paths in found for p in paths], True, True)
+    given, raw = (example, *outputs), reading.raw
+    is_solid = partial(is_volume, raw=raw)
+    if kind != "volume" and all(map(os.path.isdir, outputs)):
+        is_paired = os.path.isdir(example) and not holds_slices(example)
+        if is_paired and any(_has_volumes(path, recursive, raw) for path in outputs):
+            return Case((), _paired_volumes(example, outputs, recursive, raw), reading, True, True)
+        if all(leads_with_volume(path, recursive, raw) for path in outputs):
+            found = [contents_of(path, recursive, raw) for path in outputs]
+            _say_left_out((p for own in found for p in own.pictures), "only volumes are judged")
+            tasks: list[Task[Any]] = [Task(path, None) for own in found for path in own.volumes]
+            return Case((example,), tasks, reading, True, True)
     if kind is None and not recursive:
         # One volume among them makes every folder a folder of slices.
-        has_volume = any(holds_slices(p) if os.path.isdir(p) else is_volume(p) for p in given)
+        has_volume = any(holds_slices(p) if os.path.isdir(p) else is_solid(p) for p in given)
         kind = "volume" if has_volume else "each"
-    if kind == "volume" and any(map(is_volume, given)):
-        count = 3 if len(given) > 3 and not any(map(is_volume, given[:3])) else 1
-        return Case(given[:count], [Task(path, None) for path in given[count:]], of_volumes=True)
+    if kind == "volume" and any(map(is_solid, given)):
+        count = 3 if len(given) > 3 and not any(map(is_solid, given[:3])) else 1
+        return Case(given[:count], [Task(path, None) for path in given[count:]], reading, True)
     if os.path.isdir(example):
-        return Case((), _paired(example, outputs, recursive), streams=True)
-    tasks: list[Task[Any]] = [Task(path, None) for path in each_image(outputs, recursive)]
-    return Case((example,), tasks, streams=any(map(os.path.isdir, outputs)))
+        return Case((), _paired(example, outputs, recursive), reading, streams=True)
+    tasks = [Task(path, None) for path in each_image(outputs, recursive)]
+    return Case((example,), tasks, reading, streams=any(map(os.path.isdir, outputs)))
 
 
-def _paired(
-    examples: str,
-    outputs: Sequence[str],
-    recursive: bool,
-    is_output: Callable[[Path], bool] | None = None,
-) -> list[Task[Path]]:
+def _has_volumes(folder: str, recursive: bool, raw: str | None) -> bool:
+    """Without opening the files that can only be pictures."""
+    entries = visible_entries(folder)
+    return (
+        leads_with_volume(folder, recursive, raw)
+        or any(is_volume(e, raw) for e in entries if is_volume_name(e) or e.suffix in _EITHER)
+        or (not recursive and any(entry.is_dir() and holds_slices(entry) for entry in entries))
+    )
+
+
+def _paired(examples: str, outputs: Sequence[str], recursive: bool) -> list[Task[Path]]:
     """For each example of a folder and each folder of outputs: the output, and its example."""
     for folder in outputs:
         if not os.path.isdir(folder):
@@ -93,42 +113,96 @@ def _paired(
                 f"{folder}: is no folder; a folder of examples needs folders of outputs"
             )
     named = named_images([examples], recursive=recursive, leave_out=outputs[0])
-    found = [counterparts(named.values(), folder, is_output) for folder in outputs]
-    return [Task(own[name], path) for path, name in named.items() for own in found]
+    found = [counterparts(named.values(), folder) for folder in outputs]
+    tasks = [Task(own[name], path) for path, name in named.items() for own in found]
+    taken = {Path(task.source) for task in tasks} | set(named)
+    beside = _beside(Path(task.source) for task in tasks)
+    others = (path for path in beside if path not in taken and path.is_file())
+    _say_left_out((p for p in others if is_volume_name(p) or is_image_file(p)), _NO_PARTNER)
+    return tasks
 
 
-def _image_judge(examples: Sequence[PathLike], criteria: Criteria) -> Judge:
-    judge = partial(compare, criteria.reference(examples[0]), threads=criteria.threads)
-    return partial(_judge, read_image, judge)
+def _paired_volumes(
+    examples: str, outputs: Sequence[str], recursive: bool, raw: str | None
+) -> list[Task[Path]]:
+    """As `_paired`. Of two outputs of one name, a volume comes before a picture."""
+    apart = [Path(folder) for folder in outputs if not os.path.samefile(folder, examples)]
+    inside = [folder for folder in apart if folder.is_relative_to(examples)]
+    own = contents_of(examples, recursive, raw)
+    paths = [p for p in (*own.volumes, *own.pictures) if not any(map(p.is_relative_to, inside))]
+    if not paths:
+        raise InputError(f"{examples}: holds no images or volumes; name a folder of examples")
+    uses = Counter(_stem_below(path, examples) for path in paths)
+    tasks = []
+    found = [_by_name(contents_of(folder, recursive, raw), folder) for folder in outputs]
+    for path in sorted(paths, key=lambda path: natural_order(str(path))):
+        name = _stem_below(path, examples)
+        name = name if uses[name] == 1 else path.relative_to(examples)
+        for folder, named in zip(outputs, found, strict=True):
+            tasks.append(Task(named.get(name, Path(folder, f"{name}.*")), path))
+    taken = {task.source for task in tasks}
+    _say_left_out((p for named in found for p in named.values() if p not in taken), _NO_PARTNER)
+    return tasks
 
 
-def _volume_judge(examples: Sequence[PathLike], criteria: Criteria) -> Judge:
-    from bglamtool.evaluation.volume_reference import Examples, standard_of
-    from bglamtool.evaluation.volumes import compare_volume
+def _stem_below(path: Path, folder: str) -> Path:
+    return path.relative_to(folder).with_name(path.name if path.is_dir() else stem_of(path))
 
-    given: Examples
-    if criteria.mask is None:
-        given = [as_volume(read_volume(p)) if is_volume(p) else read_image(p) for p in examples]
-    elif len(examples) > 1 or is_volume(examples[0]):
-        raise InputError("--mask applies to a single example image; use transparency instead")
-    else:
-        given = criteria.reference(examples[0])
-    with blaming(", ".join(map(str, examples))):
-        standard = standard_of(given, criteria.levels, criteria.window, criteria.threads)
-    return partial(_judge, read_volume, partial(compare_volume, standard, threads=criteria.threads))
+
+def _by_name(contents: Contents, folder: str) -> dict[Path, Path]:
+    paths = [*contents.volumes, *contents.pictures][::-1]
+    return {p.relative_to(folder): p for p in paths} | {_stem_below(p, folder): p for p in paths}
+
+
+def _beside(paths: Iterable[Path]) -> list[Path]:
+    folders = sorted({path.parent for path in paths})
+    return [entry for folder in folders if folder.is_dir() for entry in visible_entries(folder)]
+
+
+def _say_left_out(paths: Iterable[Path], why: str) -> None:
+    if names := sorted(set(map(str, paths))):
+        warn(f"left out, as {why}: {listed(names)}; evaluate those apart")
+
+
+def _judge_for(
+    paths: Sequence[PathLike], of_volumes: bool, reading: Reading, criteria: Criteria
+) -> Judge:
+    examples = [masked(load_any(reading, path), criteria.mask, path) for path in paths]
+    settings = criteria.levels, criteria.window, criteria.threads
+    if of_volumes:
+        for example, path in zip(examples, paths, strict=True):
+            warn_of_round_core(example, path)
+    with blaming(", ".join(map(str, paths))):
+        if len(examples) > 1:
+            from bglamtool.imaging.profiles import to_common_profile
+
+            examples = to_common_profile(examples)
+        if not of_volumes and examples[0].is_volume:
+            raise InputError("is a volume, and its output is a picture; give a slice of it")
+        judge = (
+            VolumeJudge(examples, *settings) if of_volumes else ImageJudge(examples[0], *settings)
+        )
+    # An output's alpha means what its example's does.
+    reading = reading._replace(alpha=reading.alpha or examples[0].alpha)
+    return partial(_judge, load_solid if of_volumes else _load_picture, reading, judge)
+
+
+def _load_picture(reading: Reading, path: PathLike) -> Raster:
+    is_slice = is_scan(path, reading.raw) and not is_volume(path, reading.raw)
+    return load_any(reading, path) if is_slice else reading.image(path)
 
 
 def _judge(
-    read: Callable[[PathLike], Array], judge: Callable[[Array], Evaluation], task: Task[Any]
+    load: Load, reading: Reading, judge: Callable[[Raster, object], Evaluation], task: Task[Any]
 ) -> Evaluation:
-    output = read(task.source)
+    output = load_output(load, reading, task.source)
     with blaming(task):
-        return judge(output)
+        return judge(output, task)
 
 
-def _judge_pair(
-    prepare: Callable[[Sequence[PathLike], Criteria], Judge],
-    criteria: Criteria,
-    task: Task[PathLike],
-) -> Evaluation:
-    return prepare([task.detail], criteria)(task)
+def _judge_pair(reading: Reading, criteria: Criteria, task: Task[PathLike]) -> Evaluation:
+    # A missing output must fail as that, whatever its example is.
+    of_volumes = is_volume(task.source, reading.raw, if_damaged=True) or (
+        str(task).endswith(".*") and is_volume(task.detail, reading.raw)
+    )
+    return _judge_for([task.detail], of_volumes, reading, criteria)(task)

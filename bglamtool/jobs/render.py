@@ -2,16 +2,26 @@
 
 import os
 from collections.abc import Sequence
+from math import prod
 
+import numpy as np
+
+from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError
+from bglamtool.core.limits import MAX_VOLUME_SIDE
+from bglamtool.core.notices import note
+from bglamtool.core.raster import Raster
+from bglamtool.imaging.voxel_sizes import are_equal, resampled
 from bglamtool.io.animations import check_animation_path, write_animation
 from bglamtool.io.files import check_outputs
 from bglamtool.io.images import check_writable, write_image
+from bglamtool.io.length_units import spacing_text
 from bglamtool.io.mesh_files import read_mesh
-from bglamtool.io.volumes import read_volume
 from bglamtool.jobs.batch import Batch
 from bglamtool.reporting.solid import carving
 from bglamtool.reporting.solid.slices import slice_sheet, sweep
+
+_AMPLE_VOXELS = 512**3
 
 
 def render(
@@ -46,7 +56,7 @@ def render(
     if animation:
         check_animation_path(animation)
 
-    voxels = read_volume(volume)
+    voxels = _in_cubes(batch.reading.volume(volume), volume)
     if output:
         picture = carving.render(
             voxels,
@@ -64,6 +74,24 @@ def render(
     if animation:
         write_animation(animation, sweep(voxels, direction=direction or "z"))
     batch.result({"volume": volume, **outputs}, f"Wrote {', '.join(outputs.values())}")
+
+
+def _in_cubes(volume: Raster, path: str) -> Array:
+    """Pictures are drawn with cubic voxels, so longer ones are repeated. Missing ones are dark."""
+    if volume.spacing and not are_equal(sizes := volume.spacing.sizes):
+        extents = [size * side for size, side in zip(sizes, volume.pixels.shape, strict=False)]
+        most = max(volume.with_channels[..., 0].size, _AMPLE_VOXELS)
+        side = max(min(sizes), (prod(extents) / most) ** (1 / 3), max(extents) / MAX_VOLUME_SIDE)
+        note(
+            f"{path}: its voxels of {spacing_text(volume.spacing)} are drawn as cubes of "
+            f"{side:.3g}{volume.spacing.unit}, which --span and the sheet count; --spacing 1 "
+            "draws them as stored"
+        )
+        volume = resampled(volume, sizes, (side,) * 3)
+    if volume.valid is None:
+        return volume.pixels
+    layers = volume.with_channels
+    return np.where(volume.valid[..., None], layers, layers[volume.valid].min(axis=0))
 
 
 def _check_paths(outputs: list[str], volume: str, mesh: str | None) -> None:

@@ -66,7 +66,6 @@ def test_a_bad_volume_is_named_and_the_rest_are_done(bglamtool):
         ("slice.png gray.npy --plot p.png", "few distinct values"),
         ("slice.png rock.npy --plot slice.png", "is an input"),
         ("slice.png rock.npy --plot p.txt", "extension"),
-        ("rock.npy rock.npy --mask slice.png", "--mask applies to a single example image"),
         ("rock.npy slice.png", "slice.png: is not a volume"),
         ("missing.png rock.npy", "missing.png"),
     ],

@@ -44,7 +44,7 @@ def test_rare_values_count_as_labels():
     volume = np.zeros((30, 30, 30, 1), np.uint8)
     volume[0, 0, 1:4, 0] = 9, 5, 7
     assert label_values(volume).ravel().tolist() == [0, 5, 7, 9]
-    volume[0, 1, :9, 0] = range(9)
+    volume[0, 1, :17, 0] = range(17)
     assert label_values(volume) is None
 
 

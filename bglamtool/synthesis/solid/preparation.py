@@ -1,16 +1,20 @@
 """Turns what a caller gives as the examples of a solid into views."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bglamtool.aura.model import Model
-from bglamtool.core.arrays import Array, black_where_transparent, looks_like_volume
+from bglamtool.core.arrays import Array, as_mask, has_alpha, looks_like_volume
 from bglamtool.core.errors import DisagreementWarning, InputError
 from bglamtool.core.notices import warn
 from bglamtool.imaging.channels import Channels
 from bglamtool.synthesis.solid.views import Views, disputed_axes, views_of_one
 from bglamtool.synthesis.synthesize import synthesize
+from bglamtool.synthesis.transparency import RaisedAlpha
+
+_FEWEST_PIXELS, _FEW_PIXELS = 16, 256
 
 
 def one_or_three(example: Any) -> list[Any]:
@@ -19,6 +23,8 @@ def one_or_three(example: Any) -> list[Any]:
         isinstance(item, Model) or getattr(item, "ndim", 0) >= 2 for item in example
     )
     examples = list(example) if several else [example]
+    # A stack of one plane says nothing about depth.
+    examples = [np.asarray(e)[0] if is_volume(e) and len(e) == 1 else e for e in examples]
     if len(examples) not in (1, 3) or (len(examples) == 3 and any(map(is_volume, examples))):
         raise InputError("give one example, or three images: for the slices across x, y and z")
     return examples
@@ -33,13 +39,43 @@ def stand_in_for(model: Model) -> Array:
     return synthesize(model, (model.example_shape[0], model.example_shape[1]))
 
 
-def narrowed_together(images: list[Array]) -> tuple[list[Array], Channels]:
-    """Blank where transparent, and without idle channels. An alpha with holes is the mask here."""
-    images = [black_where_transparent(image) for image in images]
-    kind = Channels.fit(images, [np.ones(image.shape[:2], bool) for image in images])
-    if kind.alpha is not None and kind.alpha <= 0:
-        raise InputError("the example is fully transparent; leave some texture to use")
-    return [kind.narrow(image) for image in images], kind
+def spread_mask(mask: ArrayLike, shape: tuple[int, ...]) -> Array:
+    """For an image or a volume of `shape`. A mask of one plane serves every plane."""
+    return np.broadcast_to(as_mask(mask, shape[-2:] if np.ndim(mask) == 2 else shape), shape)
+
+
+def check_enough(used: Array) -> None:
+    count = int(np.count_nonzero(used))
+    left, mend = f"only {count} of the example's pixels", "check the mask, or try --invert-mask"
+    if count < min(_FEWEST_PIXELS, used.size // 4):
+        raise InputError(f"{left} can be used, too few for a solid; {mend}")
+    if count < min(_FEW_PIXELS, used.size // 4):
+        warn(f"{left} can be used, so the solid will show little of it; {mend}")
+
+
+class Narrowing(NamedTuple):
+    kind: Channels | RaisedAlpha
+    adds_alpha: bool
+
+    def widen(self, solid: Array) -> Array:
+        return self.kind.widen(np.ascontiguousarray(solid[..., :-1]) if self.adds_alpha else solid)
+
+
+def narrowed_together(images: list[Array], useds: list[Array]) -> tuple[list[Array], Narrowing]:
+    """Without idle channels, and black and transparent just where they are not used.
+
+    An alpha of 0 is how a solid method learns of a mask.
+    """
+    kind = RaisedAlpha.fit(images, useds)
+    narrow = [kind.narrow(image) for image in images]
+    if all(used.all() for used in useds):
+        return narrow, Narrowing(kind, False)
+    if adds_alpha := not has_alpha(narrow[0]):
+        # Within the range of the other channels, with which it is scaled.
+        top = max(image[used].max() for image, used in zip(images, useds, strict=True))
+        narrow = [np.dstack([x, np.full_like(x[..., 0], top if top > 0 else 1)]) for x in narrow]
+    blanked = [image * used[..., None] for image, used in zip(narrow, useds, strict=True)]
+    return blanked, Narrowing(kind, adds_alpha)
 
 
 def views_of(images: list[Array]) -> Views:

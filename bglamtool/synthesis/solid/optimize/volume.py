@@ -14,6 +14,7 @@ import numpy as np
 from bglamtool.core.arrays import Array, size_text, used_pixels
 from bglamtool.core.errors import InputError
 from bglamtool.core.limits import MAX_SCALES
+from bglamtool.core.notices import warn
 from bglamtool.core.seeds import derive, uniform
 from bglamtool.core.threads import map_threads
 from bglamtool.imaging.decorrelation import fit_colour_space
@@ -92,6 +93,8 @@ def _optimize(finest: Mapping[int, _View], options: OptimizeOptions) -> Array:
         if _fewest_places(coarse, side) < _LEAST_PLACES or (too_small and not options.scales):
             break
         pyramid.append(coarse)
+    if options.scales and len(pyramid) < options.scales:
+        warn(f"scales is {options.scales}, but the example has room for only {len(pyramid)}")
     volume = None
     coarser: dict[int, Slices] = {}
     for number, views in reversed(list(enumerate(pyramid))):

@@ -10,6 +10,7 @@ from math import prod
 import numpy as np
 
 from bglamtool.core.arrays import Array, size_text, used_pixels
+from bglamtool.core.limits import MAX_SCALES
 from bglamtool.core.seeds import derive
 from bglamtool.core.threads import map_threads
 from bglamtool.imaging.histograms import match_histogram
@@ -101,7 +102,10 @@ def _pyramids(images: Mapping[int, Array], options: SolidWeiLevoyOptions) -> lis
     pixels = [image[useds[axis]] for axis, image in images.items()]
     together = np.concatenate(pixels)
     shared = spanning_bytes(features_of([together], np.ones(len(together), bool)))
-    depth = min(pyramid_depth(used, options.scales) for used in useds.values())
+    depth = MAX_SCALES
+    for used in useds.values():
+        # Asking for no more than is left says only once that there is no room.
+        depth = min(depth, pyramid_depth(used, options.scales and min(options.scales, depth)))
     if options.scales is None:
         depth = min(depth, max(1, (max(options.shape) // _LEAST_COARSE_SIDE).bit_length()))
     windows = [options.window or at_scale(_WINDOWS, number) for number in range(depth)]
