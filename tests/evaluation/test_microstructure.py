@@ -60,7 +60,7 @@ def test_phases_pair_by_rank_or_else_by_value():
 
 
 def test_refusals():
-    with pytest.raises(InputError, match="more than 8 distinct values"):
-        microstructure(np.arange(9).reshape(3, 3))
+    with pytest.raises(InputError, match="more than 16 distinct values"):
+        microstructure(np.arange(18).reshape(3, 6))
     with pytest.raises(InputError, match="lags is 0"):
         microstructure(np.eye(3), lags=0)
