@@ -104,7 +104,8 @@ def analyze(
         boundary: "discard" leaves out pairs that cross the border; "wrap" joins opposite borders.
         mask: An array of (rows, columns). A pair counts only if it is set at both pixels.
         value_range: The (low, high) that the levels divide evenly. By default it follows from the
-            image's type and values: an 8-bit value v has level `v * levels // 256`.
+            image's type and values: an 8-bit value v has level `v * levels // 256`. Hot and dead
+            pixels do not widen it.
         threads: How many threads to use; by default all cores. The result is the same.
 
     Returns:

@@ -10,7 +10,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.classification.features import LEAST_SIDE, FeatureSpec, extract_prepared, prepare
+from bglamtool.classification.features import (
+    LEAST_SIDE,
+    OWN_RANGES,
+    FeatureSpec,
+    extract_prepared,
+    loose_ranges_of,
+    prepare,
+)
+from bglamtool.classification.ranges import Ranges
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError, check_integer
 from bglamtool.core.memory import check_memory
@@ -34,7 +42,8 @@ def cluster(
     """Groups images by their texture, without labels.
 
     Args:
-        images: The images, of any sizes. They are streamed, so a generator saves memory.
+        images: The images, of any sizes. They are streamed, so a generator saves memory. Those of
+            a list share one range of values; those of a generator each have their own.
         groups: How many groups to make. By default there are as many as differ clearly: from one,
             to one for each image.
         rotation_invariant: Count a turned texture as the same one.
@@ -48,7 +57,8 @@ def cluster(
     >>> cluster([*flat, *rough], groups=2).tolist()
     [0, 0, 0, 0, 1, 1]
     """
-    described = map_stream(partial(describe, rotation_invariant), images, thread_count(threads))
+    work = partial(describe, rotation_invariant, ranges=loose_ranges_of(images))
+    described = map_stream(work, images, thread_count(threads))
     return cluster_described(described, groups)
 
 
@@ -70,10 +80,12 @@ def cluster_described(described: Iterable[tuple[Array, Array]], groups: int | No
     return _groups_of(tree, is_split)
 
 
-def describe(rotation_invariant: bool, image: ArrayLike) -> tuple[Array, Array]:
+def describe(
+    rotation_invariant: bool, image: ArrayLike, ranges: Ranges = OWN_RANGES
+) -> tuple[Array, Array]:
     """The image's features, and the (contrast, feature) differences between its corners."""
     spec = FeatureSpec("aura", True, rotation_invariant)
-    pixels = prepare(image)
+    pixels = prepare(image, ranges=ranges)
     shorter = min(pixels.shape[:2])
     # An odd side puts the corners out of step with the scales' grids, and with tiled patterns.
     side = (min(shorter // 2, max(32, shorter // 5)) - 1) | 1

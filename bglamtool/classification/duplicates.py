@@ -29,7 +29,7 @@ _BLURS = (2.5, 1.5, 1.0, 0.7, 0.7)
 _PLACES = (np.arange(_SIDE) + 0.5) / _SIDE
 
 
-class _Thumbnail(NamedTuple):
+class Thumbnail(NamedTuple):
     pixels: Array
     """Square, with mean 0 and deviation 1; all 0 for a plain image."""
     side: int
@@ -52,7 +52,7 @@ def find_duplicates(images: Iterable[ArrayLike]) -> list[list[int]]:
     return copies_among([thumbnail_of(image, f"image {i}") for i, image in enumerate(images)])
 
 
-def copies_among(thumbnails: Sequence[_Thumbnail]) -> list[list[int]]:
+def copies_among(thumbnails: Sequence[Thumbnail]) -> list[list[int]]:
     groups = np.arange(len(thumbnails))
     wholes = np.array([_sketches(thumbnail, _SPANS[:1])[0] for thumbnail in thumbnails])
     plain: dict[tuple[float, ...], int] = {}
@@ -77,13 +77,13 @@ def copies_among(thumbnails: Sequence[_Thumbnail]) -> list[list[int]]:
     return [np.flatnonzero(groups == group).tolist() for group in shared]
 
 
-def thumbnail_of(given: ArrayLike, name: str = "the image") -> _Thumbnail:
+def thumbnail_of(given: ArrayLike, name: str = "the image") -> Thumbnail:
     image = prepare(given, name)
     picture = Image.fromarray(np.ascontiguousarray(gray_of(image)))
     pixels = np.asarray(picture.resize((_SIDE, _SIDE), Image.Resampling.LANCZOS))
     deviation = pixels.std()
     scaled = (pixels - pixels.mean()) * (1 / deviation if deviation > 1e-3 else 0)
-    return _Thumbnail(scaled, min(image.shape[:2]), tuple(np.resize(image[0, 0], 3).tolist()))
+    return Thumbnail(scaled, min(image.shape[:2]), tuple(np.resize(image[0, 0], 3).tolist()))
 
 
 def _sampler(places: Array, blur: float | Array) -> Array:
@@ -102,7 +102,7 @@ def _sketcher(count: int) -> Array:
     return np.diff(_sampler(places, 3.5 * lengths[..., None]), axis=1).reshape(-1, _SIDE)
 
 
-def _sketches(thumbnail: _Thumbnail, spans: Array) -> Array:
+def _sketches(thumbnail: Thumbnail, spans: Array) -> Array:
     """A unit vector for each pair of spans."""
     count, sketcher = len(spans), _sketcher(len(spans))
     grid = (sketcher @ thumbnail.pixels @ sketcher.T).reshape(count, _SKETCH_SIDE, count, -1)
@@ -119,7 +119,7 @@ def _view(pixels: Array, box: Array, blur: float) -> Array:
     return rows @ pixels @ columns.T
 
 
-def _is_copy(whole: _Thumbnail, part: _Thumbnail, box: Array) -> bool:
+def _is_copy(whole: Thumbnail, part: Thumbnail, box: Array) -> bool:
     """Aligns `part` with about `box` of `whole` by Gauss-Newton steps, and compares them."""
     everything, places = _SPANS[[0, 0]], _PLACES[3:-3]
     for blur in _BLURS:

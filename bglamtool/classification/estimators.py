@@ -12,7 +12,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
-from bglamtool.classification.features import FeatureSpec, extract_each, has_colour
+from bglamtool.classification.features import FeatureSpec, extract_each, has_colour, ranges_of
 from bglamtool.classification.machine import Machine, Prediction
 from bglamtool.classification.machine_file import load_machine, save_machine
 from bglamtool.classification.training import PENALTY, Tuning, samples_of, train
@@ -53,7 +53,7 @@ class TextureFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self.rotation_invariant, self.threads = rotation_invariant, threads
 
     def fit(self, X: Images, y: object = None) -> Self:
-        """Checks the options and settles whether colour counts. Returns the transformer.
+        """Checks the options and settles colour and the range of values. Returns the transformer.
 
         Args:
             X: A sequence of images, which may differ in size, channels and depth.
@@ -107,7 +107,7 @@ class TextureClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.C, self.gamma, self.threads = C, gamma, threads
 
     def fit(self, X: Images, y: ArrayLike) -> Self:
-        """Trains the classifier, and returns it.
+        """Trains the classifier, and returns it. It keeps the images' range of values.
 
         Args:
             X: A sequence of images, which may differ in size, channels and depth.
@@ -188,7 +188,7 @@ def load_classifier(path: PathLike) -> TextureClassifier:
         path: A file that `save_classifier` or `bglamtool classify train` wrote.
     """
     machine = load_machine(path)
-    name, colour, invariant = machine.spec
+    name, colour, invariant, _ = machine.spec
     return TextureClassifier(name, colour=colour, rotation_invariant=invariant)._adopt(machine)
 
 
@@ -203,6 +203,5 @@ def _checked(images: Images) -> Images:
 def _spec_for(estimator: Any, images: Images) -> FeatureSpec:
     probes = _checked(images)[:: len(images) // _COLOUR_PROBES + 1]
     colour = any(map(has_colour, probes)) if estimator.colour is None else estimator.colour
-    return FeatureSpec(
-        estimator.features, bool(colour), bool(estimator.rotation_invariant)
-    ).checked()
+    spec = FeatureSpec(estimator.features, bool(colour), bool(estimator.rotation_invariant))
+    return spec.checked()._replace(ranges=ranges_of(images))

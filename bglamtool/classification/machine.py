@@ -53,6 +53,8 @@ class Machine(NamedTuple):
     """Turns signed distances into shares."""
     reaches: Array
     """(class,): further than this from all vectors of its class, an image is unfamiliar."""
+    profile: bytes | None = None
+    """The ICC profile of the training images: empty for sRGB, and None if it is not known."""
 
     def embed(self, features: Array) -> Array:
         scaled = (features - self.centre) * self.gains

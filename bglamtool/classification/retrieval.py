@@ -12,8 +12,10 @@ from bglamtool.classification.features import (
     extract_each,
     extract_prepared,
     has_colour,
+    loose_ranges_of,
     prepare,
 )
+from bglamtool.classification.ranges import Ranges
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import check_integer
 from bglamtool.core.threads import thread_count
@@ -41,7 +43,8 @@ def find_similar(
 
     Args:
         query: The image to look for. Colour counts if it has some.
-        images: The images to search. They are streamed, so a generator saves memory.
+        images: The images to search. They are streamed, so a generator saves memory. Those of
+            a list share one range of values with the query; those of a generator have their own.
         top: How many matches to give at most.
         rotation_invariant: Count a turned texture as the same one.
         threads: How many threads to use; by default all cores. The result is the same.
@@ -53,13 +56,15 @@ def find_similar(
     >>> find_similar(images[2], images, top=1)[0].index
     2
     """
-    spec, wanted = describe_query(query, rotation_invariant)
+    spec, wanted = describe_query(query, rotation_invariant, loose_ranges_of(images, query))
     return nearest(wanted, extract_each(images, spec, thread_count(threads)), top)
 
 
-def describe_query(query: ArrayLike, rotation_invariant: bool) -> tuple[FeatureSpec, Array]:
-    prepared = prepare(query, "the query")
-    spec = FeatureSpec("aura", has_colour(query), rotation_invariant)
+def describe_query(
+    query: ArrayLike, rotation_invariant: bool, ranges: Ranges
+) -> tuple[FeatureSpec, Array]:
+    prepared = prepare(query, "the query", ranges=ranges)
+    spec = FeatureSpec("aura", has_colour(query), rotation_invariant, ranges)
     return spec, extract_prepared(prepared, spec).astype(float)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bglamtool.classification.features import FeatureSpec, has_colour
+from bglamtool.classification.features import FeatureSpec, has_colour, ranges_of
 from bglamtool.classification.machine import Label
 from bglamtool.classification.training import Sample, samples_of, train
 from bglamtool.core.arrays import Array
@@ -69,6 +69,16 @@ class Splits(NamedTuple):
         return chosen
 
 
+class GivenSplit(NamedTuple):
+    """The one split that a data set comes with."""
+
+    is_trained: Array
+    repeats: int = 1
+
+    def training_mask(self, owners: Array, repeat: int) -> Array:
+        return self.is_trained
+
+
 def score_classifier(
     images: Sequence[ArrayLike] | Array,
     labels: Sequence[Label] | Array,
@@ -100,7 +110,7 @@ def score_classifier(
     if len(images) != len(names):
         raise InputError(f"there are {len(images)} images and {len(names)} labels; give one each")
     splits.check_sizes(Counter(names))
-    spec = spec._replace(colour=not gray and any(map(has_colour, images)))
+    spec = spec._replace(colour=not gray and any(map(has_colour, images)), ranges=ranges_of(images))
     samples = samples_of(images, spec, threads, splits.train_per_class * len(set(names)))
     return score_samples(samples, names, spec, splits, threads)
 
@@ -109,7 +119,7 @@ def score_samples(
     samples: Sequence[Sample],
     labels: Sequence[Label],
     spec: FeatureSpec,
-    splits: Splits,
+    splits: Splits | GivenSplit,
     threads: int,
     progress: Callable[[float, str], None] | None = None,
 ) -> Score:
@@ -125,7 +135,8 @@ def score_samples(
         answers = _answers(samples, owners, chosen, spec, threads)
         np.add.at(confusion, (owners[~chosen], answers), 1)
         accuracies.append(float(np.mean(answers == owners[~chosen])))
-    rates = confusion.diagonal() / confusion.sum(axis=1)
+    with np.errstate(invalid="ignore"):  # A given split may test no image of a class.
+        rates = confusion.diagonal() / confusion.sum(axis=1)
     return Score(
         accuracy=float(confusion.trace() / confusion.sum()),
         spread=float(np.std(accuracies, ddof=1)) if splits.repeats > 1 else None,

@@ -57,7 +57,7 @@ def check_segment_window(window: int | None) -> int | None:
 
 
 def segment_with(machine: Machine, image: ArrayLike, window: int | None, threads: int) -> Array:
-    pixels = prepare(image, crop=False)
+    pixels = prepare(image, crop=False, ranges=machine.spec.ranges)
     shape = pixels.shape[:2]
     window = check_segment_window(window) or max(
         machine.side // 2, min(machine.side, _LEAST_WINDOW)

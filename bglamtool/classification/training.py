@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from bglamtool.classification.features import FeatureSpec, extract_prepared, prepare
 from bglamtool.classification.machine import Label, Machine, squared_distances
+from bglamtool.classification.ranges import Ranges
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError
 from bglamtool.core.memory import check_memory
@@ -63,8 +64,10 @@ def samples_of(
     return list(map_stream(partial(sample_of, spec, count), images, threads))
 
 
-def sample_of(spec: FeatureSpec, count: int, image: ArrayLike) -> Sample:
-    pixels = prepare(image)
+def sample_of(
+    spec: FeatureSpec, count: int, image: ArrayLike, ranges: Ranges | None = None
+) -> Sample:
+    pixels = prepare(image, ranges=ranges or spec.ranges)
     whole, (down, right) = extract_prepared(pixels, spec), np.array(pixels.shape[:2]) // 2
     parts = np.zeros((0, len(whole)), np.float32)
     if spec.name == "aura" and count <= _MOST_QUARTERED and min(down, right) >= _LEAST_QUARTER:

@@ -41,7 +41,7 @@ def _parse_offsets(text: str) -> list[tuple[int, int]]:
     show_default=True,
     help="What becomes of a pair that crosses the border.",
 )
-@click.option("--mask", metavar="FILE", help="Count only pixels that are bright or opaque in FILE.")
+@click.option("--mask", metavar="FILE", help="Count only pixels that are set in FILE.")
 @click.option(
     "--range",
     "value_range",

@@ -28,6 +28,7 @@ from bglamtool.evaluation.signature import (
     Signature,
     signature_of,
 )
+from bglamtool.imaging.strays import without_strays
 from bglamtool.imaging.tones import ValueRange, label_range, value_range, white_of
 
 BYTES_A_PIXEL = 8
@@ -129,6 +130,8 @@ def reference_of(
     used, gray = texture_mask(image, mask), gray_of(image)
     visible = ... if used is None else used
     span = label_range(without_alpha(image)[visible]) or value_range(gray[visible])
+    if (mended := without_strays(image, used, span)) is not image:
+        image, gray = mended, gray_of(mended)
     bglams = analyze(
         gray, levels=levels, window=window, mask=used, value_range=span, threads=threads
     )

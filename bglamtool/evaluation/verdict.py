@@ -26,6 +26,7 @@ from bglamtool.evaluation.reference import BYTES_A_PIXEL, Reference, reference_o
 from bglamtool.evaluation.signature import Signature, signature_of
 from bglamtool.evaluation.tolerances import tolerances
 from bglamtool.evaluation.value_ranges import matching_span
+from bglamtool.imaging.strays import without_strays
 
 # The score is this norm of the gaps: close to the worst, but several near their limits add up.
 _NORM = 4
@@ -94,6 +95,8 @@ def compare(reference: Reference, output: ArrayLike, *, threads: int | None = No
     used, gray = texture_mask(image), gray_of(image)
     visible = gray.ravel() if used is None else gray[used]
     span = matching_span(visible, reference.span, reference.white, reference.signature.tones[0])
+    if (mended := without_strays(image, used, span)) is not image:
+        image, gray = mended, gray_of(mended)
     bglams = analyze(
         gray,
         levels=reference.levels,

@@ -1,8 +1,9 @@
 """Which values stand for black and white.
 
-A type does not tell: 16 bits often hold 12, and floats hold anything. So the values decide. They
-span the fewest usual bits that hold them or, if they cover too little of that, their own minimum to
-maximum. How little is too little depends on the purpose:
+A type does not tell: 16 bits often hold 12, and floats hold anything. So the values decide, apart
+from hot and dead pixels. They span the range that their file declares, or the fewest usual bits
+that hold them or, if they cover too little of that, their own minimum to maximum. That is the rule
+of `Extent`. How little is too little depends on the purpose:
 
 - `value_range` is for cutting values into levels. It ends one above an integer white.
 - `label_range` replaces it where bytes number phases.
@@ -11,12 +12,13 @@ maximum. How little is too little depends on the purpose:
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bglamtool.core.arrays import Array, cast_like, has_alpha, without_alpha
 from bglamtool.imaging.labels import highest_label, label_values
+from bglamtool.imaging.strays import usual_extremes
 
 ValueRange = tuple[float, float]
 
@@ -38,27 +40,59 @@ def shares_of(values: Array, span: ValueRange) -> Array:
         return (values.astype(np.float64) * half - low * half) / (high * half - low * half)
 
 
-def value_range(*values: Array) -> ValueRange:
+class Extent(NamedTuple):
+    """All that the rule needs to know of some values of one type."""
+
+    dtype: np.dtype[Any]
+    low: float
+    high: float
+    declared: ValueRange | None = None
+    """The range that their file names."""
+
+    def joined(self, other: "Extent") -> "Extent":
+        declared = self.declared if self.declared == other.declared else None
+        return Extent(self.dtype, min(self.low, other.low), max(self.high, other.high), declared)
+
+    def fills(self, span: ValueRange, least_share: float) -> bool:
+        """Whether the values lie within `span`, and are all one or cover enough of it."""
+        spread = self.high - self.low
+        is_inside = span[0] <= self.low and self.high <= span[1]
+        return is_inside and (spread == 0 or spread >= least_share * (span[1] - span[0]))
+
+    def range(self) -> ValueRange:
+        """See `value_range`."""
+        dtype, low, high, declared = self
+        if declared is not None and self.fills(declared, _LEAST_SHARE_OF_NOMINAL_RANGE):
+            return float(declared[0]), float(declared[1])
+        if dtype == np.uint8 or dtype.kind == "b":
+            return 0.0, white_of(dtype)
+        nominal = min(white_above(high, dtype), _WHITES[-1]) + 1.0 if dtype.kind == "u" else 1.0
+        if dtype.kind != "i" and self.fills((0, nominal), _LEAST_SHARE_OF_NOMINAL_RANGE):
+            return 0.0, nominal
+        if high > low:
+            return low, high
+        above = low + max(1.0, abs(low))
+        return (low, above) if above < np.inf else (0.0, low)
+
+
+def extent_of(*values: Array, declared: ValueRange | None = None) -> Extent:
+    """Of arrays of one type, without the strays of each."""
+    dtype = values[0].dtype
+    if declared is None and (dtype == np.uint8 or dtype.kind == "b"):
+        return Extent(dtype, 0, largest_of(dtype))
+    lows, highs = zip(*map(usual_extremes, values), strict=True)
+    return Extent(dtype, min(lows), max(highs), declared)
+
+
+def value_range(*values: Array, declared: ValueRange | None = None) -> ValueRange:
     """The (low, high) that levels divide evenly, for arrays of one type that are to be compared.
 
     8-bit values span 0 to 256. Wider unsigned ones span the fewest of 8, 10, 12, 14 or 16 bits that
     hold them, and floats span 0 to 1. Values that lie outside that range, or cover less than an
-    eighth of it, span their own minimum to maximum, as signed integers do.
+    eighth of it, span their own minimum to maximum, as signed integers do. A `declared` range comes
+    first, on the same terms. Hot and dead pixels play no part, so they may lie outside the result.
     """
-    dtype = values[0].dtype
-    if dtype == np.uint8:
-        return 0.0, 256.0
-    if dtype.kind == "b":
-        return 0.0, 1.0
-    low, high = _extremes(values)
-    nominal = min(white_above(high, dtype), _WHITES[-1]) + 1.0 if dtype.kind == "u" else 1.0
-    fits = dtype.kind != "i" and low >= 0 and high <= nominal
-    if fits and (high == low or high - low >= nominal * _LEAST_SHARE_OF_NOMINAL_RANGE):
-        return 0.0, nominal
-    if high > low:
-        return low, high
-    above = low + max(1.0, abs(low))
-    return (low, above) if above < np.inf else (0.0, low)
+    return extent_of(*values, declared=declared).range()
 
 
 def shared_ranges(first: Array, second: Array) -> tuple[ValueRange, ValueRange]:
@@ -80,16 +114,12 @@ def black_and_white(images: Sequence[Array]) -> ValueRange:
     dtype = images[0].dtype
     if dtype == np.uint8 or dtype.kind == "b":
         return 0, largest_of(dtype)
-    low, high = _extremes([_visible(image) for image in images])
+    _, low, high, _ = extent = extent_of(*map(_visible, images))
     white = white_above(high, dtype)
     least = _LEAST_SHARE if dtype.kind == "u" or white == 1 else _LEAST_SHARE_OF_A_GUESS
     if low == high:
         return min(low, 0), max(high, white)
-    return (0, white) if low >= 0 and high <= white and high - low >= least * white else (low, high)
-
-
-def _extremes(arrays: Sequence[Array]) -> ValueRange:
-    return min(float(a.min()) for a in arrays), max(float(a.max()) for a in arrays)
+    return (0, white) if extent.fills((0, white), least) else (low, high)
 
 
 def _visible(image: Array) -> Array:
@@ -137,5 +167,6 @@ def screen_colours(volume: Array) -> tuple[Array, bool]:
 
 def _as_bytes(values: Array, low: float, high: float) -> Array:
     # Halved, so that the widest floats do not overflow.
-    share = (values.astype(np.float64) / 2 - low / 2) / max(high / 2 - low / 2, 1e-300)
-    return np.minimum(share * 256, 255).astype(np.uint8)
+    with np.errstate(over="ignore"):
+        share = (values.astype(np.float64) / 2 - low / 2) / max(high / 2 - low / 2, 1e-300)
+        return np.clip(share * 256, 0, 255).astype(np.uint8)

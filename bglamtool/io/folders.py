@@ -4,18 +4,23 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from bglamtool.core.errors import InputError
 from bglamtool.io.files import PathLike
+from bglamtool.io.omissions import Omissions
 
 _IMAGE_NAME = re.compile(
-    r".*\.(a?png|tiff?|jp(e?g|e)|jfif|mpo|webp|bmp|gif|p[bgpnaf]m|tga|npy)", re.I | re.DOTALL
+    r".*\.(a?png|tiff?|jp(e?g|e)|jfif|mpo|webp|bmp|gif|p[bgpnaf]m|tga|npy|hei[cf]|hif|avif|exr|dds)",
+    re.I | re.DOTALL,
 )
 # Any other extension says that a file is something else, such as a backup or a camera's raw data.
 _NO_EXTENSION = re.compile(r"(?!\.[a-z]\w*~?$).*", re.I | re.DOTALL)
 # What archivers and Windows leave beside the user's own folders.
 _CLUTTER = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
+# How far a subfolder that is not searched is looked into, to tell whether it has images.
+_MOST_FOLDERS_GLANCED_AT = 200
 
 
 def image_paths(
@@ -26,32 +31,56 @@ def image_paths(
     What is no folder stays, even if it is missing: reading it will say what is wrong. The subfolder
     `leave_out` is not searched.
     """
-    found: list[Path] = []
+    groups = images_of_each(paths, recursive=recursive, leave_out=leave_out)
+    return [path for _, inside in groups for path in inside]
+
+
+def images_of_each(
+    paths: Iterable[PathLike], *, recursive: bool, leave_out: PathLike | None = None
+) -> Iterator[tuple[PathLike, list[Path]]]:
+    """Each of `paths` with its `image_paths`. At the end, it tells what was passed over."""
+    omissions, paths = Omissions(), list(paths)
     closed = frozenset(() if leave_out is None else [os.path.realpath(leave_out)])
-    for path in map(Path, paths):
-        others = closed - {os.path.realpath(path)}
-        inside = list(_walk(path, recursive, others)) if os.path.isdir(path) else [path]
+    for given in paths:
+        path = Path(given)
+        if not os.path.isdir(path):
+            yield given, [path]
+            continue
+        own = Omissions()
+        inside = list(_walk(path, recursive, closed - {os.path.realpath(path)}, own))
         if not inside:
             deeper = ", or use --recursive" if not recursive and subfolders(path) else ""
-            raise InputError(f"{path}: holds no images; name a folder of images{deeper}")
-        found += inside
-    return found
+            only = f", only files {own.unread()}" if own.files else ""
+            raise InputError(f"{path}: holds no images{only}; name a folder of images{deeper}")
+        omissions.files += own.files
+        omissions.folders += own.folders
+        yield given, inside
+    if omissions.files or omissions.folders:
+        taken = closed | set(map(os.path.realpath, paths))
+        for found in (omissions.files, omissions.folders):
+            found[:] = [path for path in found if os.path.realpath(path) not in taken]
+        omissions.folders = list(filter(_has_images, omissions.folders))
+        omissions.tell()
 
 
 def each_image(given: Iterable[str], recursive: bool) -> list[str]:
     """`image_paths` as text, which is smaller, with files spelled as they were given."""
     return [
-        name
-        for path in given
-        for name in (
-            map(str, image_paths([path], recursive=recursive)) if os.path.isdir(path) else [path]
-        )
+        str(name)
+        for path, inside in images_of_each(given, recursive=recursive)
+        for name in (inside if os.path.isdir(path) else [path])
     ]
 
 
-def images_in(folder: PathLike, *, recursive: bool) -> list[Path]:
+def images_in(
+    folder: PathLike, *, recursive: bool, omissions: Omissions | None = None
+) -> list[Path]:
     """The visible image files: the folder's own, then its subfolders'."""
-    return list(_walk(Path(folder), recursive, frozenset()))
+    own = Omissions()
+    found = list(_walk(Path(folder), recursive, frozenset(), own))
+    if omissions is not None:
+        omissions.files += own.files
+    return found
 
 
 def subfolders(folder: PathLike) -> list[Path]:
@@ -81,7 +110,21 @@ def natural_order(name: str) -> tuple[list[int | str], str]:
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
-def _walk(folder: Path, recursive: bool, ancestors: frozenset[str]) -> Iterator[Path]:
+def _has_images(folder: Path) -> bool:
+    for _, below, names in islice(os.walk(folder), _MOST_FOLDERS_GLANCED_AT):
+        if any(is_image_name(name) for name in names if _is_visible(name)):
+            return True
+        below[:] = filter(_is_visible, below)
+    return False
+
+
+def _is_visible(name: str) -> bool:
+    return not name.startswith(".") and name not in _CLUTTER
+
+
+def _walk(
+    folder: Path, recursive: bool, ancestors: frozenset[str], omissions: Omissions
+) -> Iterator[Path]:
     real = os.path.realpath(folder)
     if real in ancestors:  # A link that leads back up.
         return
@@ -92,9 +135,13 @@ def _walk(folder: Path, recursive: bool, ancestors: frozenset[str]) -> Iterator[
         # Reading a pipe would wait for ever. A broken link stays, to be reported.
         elif (os.path.isfile(entry) or not os.path.exists(entry)) and is_image_file(entry):
             yield entry
+        else:
+            omissions.pass_over(entry)
+    if not recursive:
+        omissions.folders += below
     for entry in below if recursive else ():
         if os.access(entry, os.R_OK):
-            yield from _walk(entry, recursive, ancestors | {real})
+            yield from _walk(entry, recursive, ancestors | {real}, omissions)
         else:
             yield entry  # It then fails as one bad file does, and the rest go on.
 
@@ -104,5 +151,5 @@ def visible_entries(folder: PathLike) -> list[Path]:
         names = os.listdir(folder)
     except OSError as error:
         raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
-    visible = (name for name in names if not name.startswith(".") and name not in _CLUTTER)
+    visible = filter(_is_visible, names)
     return [Path(folder, name) for name in sorted(visible, key=natural_order)]

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bglamtool.core.errors import InputError
+from bglamtool.core.notices import note
 from bglamtool.io.files import PathLike, open_input
 from bglamtool.io.folders import is_image_name
 
@@ -58,25 +59,47 @@ def read_labels(path: PathLike, folder: PathLike) -> dict[Path, str]:
     try:
         if len(content) > _MOST_BYTES:
             raise InputError("is over 256 MiB, which no table of labels is; give a CSV")
-        text = _ESCAPED_BYTE.sub(lambda found: chr(int(found[1], 16)), _decoded(content))
+        text = _ESCAPED_BYTE.sub(lambda found: chr(int(found[1], 16)), _decoded(content, path))
         rows = max((_rows(text, delimiter) for delimiter in _DELIMITERS), key=_labelled_rows)
         return _labels(rows, Path(folder))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _decoded(content: bytes) -> str:
+def _decoded(content: bytes, path: PathLike) -> str:
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 0 in content[:2]:
         encoding = "utf-16-le" if content[0] else "utf-16-be"
     try:
         return content.decode(encoding).translate(_INVISIBLE)
     except UnicodeDecodeError as error:
-        # A code page cannot be told from the bytes, and a wrong guess would misspell the labels.
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"line {line} is not {encoding.upper()} text; save the table as CSV UTF-8"
-        ) from None
+    text = _as_windows_1252(content) if encoding == "utf-8" else None
+    if text is None:
+        raise InputError(f"line {line} is not {encoding.upper()} text; save the table as CSV UTF-8")
+    # A code page cannot be told from the bytes, so a word shows whether the guess is right.
+    word = next(word for word in re.split(r'[ \t\r\n,;|"]', text) if not word.isascii())
+    note(
+        f"{path}: is not UTF-8, and is read as Windows-1252; if {word[:60]!r} on line {line} is "
+        "misspelt, save the table as CSV UTF-8"
+    )
+    return text.translate(_INVISIBLE)
+
+
+def _as_windows_1252(content: bytes) -> str | None:
+    """What Excel's plain CSV is in the West. None for damaged UTF-8 and for other scripts."""
+    # No Western word has four accented letters in a row, as Russian or Chinese would seem to.
+    if content.startswith(codecs.BOM_UTF8) or re.search(rb"\0|[\xa1-\xff]{4}", content):
+        return None
+    rest = content.decode("utf-8", "ignore")
+    in_utf_8 = len(rest.encode()) - len(rest.encode("ascii", "ignore"))
+    # Two letters of a code page are now and then valid UTF-8, but most are not.
+    if in_utf_8 > len(content) - len(rest.encode()):
+        return None
+    try:
+        return content.decode("cp1252")
+    except UnicodeDecodeError:
+        return None
 
 
 def _rows(text: str, delimiter: str) -> list[_Row]:

@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path, PurePath
 
 from bglamtool.io.files import PathLike
-from bglamtool.io.folders import image_paths, is_image_file, visible_entries
+from bglamtool.io.folders import images_of_each, is_image_file, visible_entries
 
 
 def named_images(
@@ -25,9 +25,9 @@ def named_images(
     extension, and where it still is, it gets a number. `leave_out` is the folder of the outputs.
     """
     below: dict[Path, PurePath] = {}
-    for given in map(Path, paths):
-        root = given if os.path.isdir(given) else given.parent
-        for path in image_paths([given], recursive=recursive, leave_out=leave_out):
+    for given, inside in images_of_each(paths, recursive=recursive, leave_out=leave_out):
+        root = Path(given) if os.path.isdir(given) else Path(given).parent
+        for path in inside:
             below.setdefault(path, path.relative_to(root))
     stems = {path: name.parent / name.stem for path, name in below.items()}
     uses = Counter([*map(_folded, stems.values()), *reserved])

@@ -31,7 +31,7 @@ def plot_confusion(score: Score) -> Figure:
     margin = max(map(len, names)) * points * 0.6 / 72
     figure = Figure((side + margin + 1.6, side + margin + 1.1), DPI, layout="constrained")
     axes = figure.add_subplot()
-    shares = score.confusion / score.confusion.sum(axis=1, keepdims=True)
+    shares = score.confusion / np.maximum(score.confusion.sum(axis=1, keepdims=True), 1)
     axes.imshow(_colours(shares), interpolation="nearest")
     if count <= _MOST_NUMBERED:
         _number_cells(axes, score.confusion, shares, min(10.0, 0.36 * 72 * side / count))
@@ -42,7 +42,9 @@ def plot_confusion(score: Score) -> Figure:
     axes.set_yticks(named, shown)
     as_plain_text([*axes.get_xticklabels(), *axes.get_yticklabels()])
     rates = axes.secondary_yaxis("right")
-    rates.set_yticks(named, [f"{shares[index, index]:.1%}" for index in named])
+    rates.set_yticks(
+        named, [f"{shares[index, index]:.1%}" * bool(shares[index].any()) for index in named]
+    )
     rates.tick_params(length=0, labelsize=points, colors=FAINT_INK)
     axes.tick_params(length=0, labelsize=points, colors=INK)
     edges = np.array(named[1:]) - 0.5

@@ -15,7 +15,7 @@ from bglamtool.aura.matrices import AuraMatrices
 from bglamtool.core.arrays import Array, as_image, has_alpha, without_alpha
 from bglamtool.core.errors import InputError
 from bglamtool.core.limits import MAX_WINDOW
-from bglamtool.imaging.tones import value_range
+from bglamtool.imaging.tones import shares_of, value_range
 from bglamtool.reporting.plots import DPI, as_plain_text
 from bglamtool.reporting.theme import FAINT_INK, INK
 
@@ -122,7 +122,7 @@ def _draw_image(axes: Axes, image: Array, grid: _Grid) -> None:
     colour = without_alpha(image)
     low, high = value_range(colour)
     shown = np.ones((*image.shape[:2], 4))
-    shown[..., :3] = (colour.astype(float) - low) / (high - low)
+    shown[..., :3] = shares_of(colour, (low, high)).clip(0, 1)
     if has_alpha(image):
         shown[..., 3] = image[..., -1] > 0
     top, left = grid.corner(0, 0)

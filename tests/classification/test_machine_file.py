@@ -65,9 +65,9 @@ def test_weights_and_nuisances_may_be_empty(machine, tmp_path):
 )
 def test_a_damaged_part_is_refused(machine, tmp_path, name, value):
     save_machine(tmp_path / "m", machine)
-    fields, arrays = read_archive(tmp_path / "m", "classifier", 1)
+    fields, arrays = read_archive(tmp_path / "m", "classifier", 2)
     (arrays if name in arrays else fields)[name] = value
-    write_archive(tmp_path / "m", "classifier", 1, fields, arrays)
+    write_archive(tmp_path / "m", "classifier", 2, fields, arrays)
     with pytest.raises(InputError, match="m: is damaged"):
         load_machine(tmp_path / "m")
 

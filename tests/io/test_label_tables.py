@@ -56,7 +56,7 @@ def test_the_guard_against_formulas_is_taken_off(tmp_path):
     ("content", "words"),
     [
         ("", "names no images"),
-        (PLAIN.encode("cp1252"), "line 2 is not UTF-8"),
+        (PLAIN.replace("café", "берёза").encode("cp1251"), "line 2 is not UTF-8"),
         ("a.png\nb.png", "no columns beside"),
         ("a.png,1,x", "2 columns beside"),
         ("a.png,\nb.png,x", "line 1 has no label"),

@@ -3,26 +3,31 @@
 Saved classifiers depend on these numbers: a changed feature set needs a new name.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from importlib import import_module
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bglamtool.classification import FEATURES as FEATURES
+from bglamtool.classification.ranges import Ranges, shared_by
 from bglamtool.core.arrays import Array, as_image, has_alpha, texture_mask, without_alpha
 from bglamtool.core.errors import InputError, check_choice
 from bglamtool.core.memory import check_memory_for
+from bglamtool.core.notices import warn
 from bglamtool.core.threads import map_stream
 from bglamtool.imaging.holes import box_around, mirror_into_holes
-from bglamtool.imaging.tones import shares_of, value_range
+from bglamtool.imaging.strays import without_strays
+from bglamtool.imaging.tones import ValueRange, extent_of, shares_of, value_range
 
 LEAST_SIDE = 16
 _LEAST_VISIBLE = LEAST_SIDE**2 // 2
 # JPEG and scanners leave a gray picture with about this much colour, of 256.
 _LEAST_CHROMA = 1.5
+OWN_RANGES = Ranges()
 
 
 class FeatureSpec(NamedTuple):
@@ -30,6 +35,7 @@ class FeatureSpec(NamedTuple):
     colour: bool = False
     """Whether colour counts, where the set can use it. The length never depends on the image."""
     rotation_invariant: bool = False
+    ranges: Ranges = OWN_RANGES
 
     def checked(self) -> "FeatureSpec":
         check_choice("features", self.name, FEATURES)
@@ -53,30 +59,55 @@ def checked_texture(image: ArrayLike, name: str = "the image") -> tuple[Array, A
     return without_alpha(pixels), texture_mask(pixels)
 
 
-def prepare(image: ArrayLike, name: str = "the image", *, crop: bool = True) -> Array:
-    """(row, column, 1 or 3) float32 from 0 to 256, by the rule of `value_range`, without alpha.
+def visible_values(image: ArrayLike, name: str = "the image") -> Array:
+    pixels, visible = checked_texture(image, name)
+    return pixels if visible is None else pixels[visible]
+
+
+def ranges_of(images: Iterable[ArrayLike]) -> Ranges:
+    """The range that `images` share, for each of their types."""
+    return shared_by(extent_of(visible_values(image)) for image in images)
+
+
+def loose_ranges_of(images: Iterable[ArrayLike], *others: ArrayLike) -> Ranges:
+    """The same for an unlabelled set. A stream is read only once, so its images keep their own."""
+    if not isinstance(images, Sequence | np.ndarray):
+        return OWN_RANGES
+    return ranges_of(chain(others, images))._replace(is_binding=False)
+
+
+def prepare(
+    image: ArrayLike, name: str = "the image", *, crop: bool = True, ranges: Ranges = OWN_RANGES
+) -> Array:
+    """(row, column, 1 or 3) float32 from 0 to 256, without alpha and without hot or dead pixels.
 
     Transparent borders are cropped, and the texture is mirrored into what transparency is left.
     """
     pixels, visible = checked_texture(image, name)
     check_memory_for(pixels, 4 * pixels.shape[2], "classifying")
+    span, doubt = ranges.choose(pixels if visible is None else pixels[visible])
+    if doubt:
+        warn(f"{name} {doubt}; convert it to the type and scale of the training images")
+    if not ranges.counts_strays:
+        pixels = without_strays(pixels, visible)
     if visible is not None:
         box = box_around(visible, LEAST_SIDE) if crop else np.s_[:, :]
         pixels = mirror_into_holes(pixels[box], visible[box])
-    return _from_0_to_256(pixels)
+    return _from_0_to_256(pixels, span)
 
 
-def _from_0_to_256(pixels: Array) -> Array:
-    if pixels.dtype == np.uint8:
+def _from_0_to_256(pixels: Array, span: ValueRange) -> Array:
+    if pixels.dtype == np.uint8 and span == (0, 256):
         return pixels.astype(np.float32)
-    low, high = value_range(pixels)
+    low, high = span
     most = float(np.finfo(pixels.dtype).max) if pixels.dtype.kind == "f" else np.inf
     # The pixels' own type is used while it can hold the terms, as saved classifiers saw it so.
-    if max(high - low, 256 / (high - low)) < most:
-        values = (pixels - low) * (256 / (high - low))
-    else:
-        values = shares_of(pixels, (low, high)) * 256
-    return np.minimum(values, 255.99).astype(np.float32)
+    with np.errstate(over="ignore"):
+        if max(high - low, 256 / (high - low)) < most and max(-low, low) <= most:
+            values = (pixels - float(low)) * (256 / (high - low))
+        else:
+            values = shares_of(pixels, (low, high)) * 256
+    return np.clip(values, 0, 255.99).astype(np.float32)
 
 
 def gray_of(prepared: Array) -> Array:
@@ -88,9 +119,8 @@ def gray_of(prepared: Array) -> Array:
 
 def has_colour(image: ArrayLike) -> bool:
     pixels, visible = checked_texture(image)
-    sample = (
-        _from_0_to_256(pixels)[::4, ::4] if visible is None else _from_0_to_256(pixels[visible])
-    )
+    values = pixels if visible is None else pixels[visible]
+    sample = _from_0_to_256(values[::4, ::4] if visible is None else values, value_range(values))
     return float(np.abs(sample - sample[..., :1]).mean()) > _LEAST_CHROMA
 
 
@@ -101,8 +131,9 @@ def extract_prepared(prepared: Array, spec: FeatureSpec) -> Array:
     return np.asarray(module.extract(prepared, spec), np.float32)
 
 
-def features_of(spec: FeatureSpec, image: ArrayLike) -> Array:
-    return extract_prepared(prepare(image), spec)
+def features_of(spec: FeatureSpec, image: ArrayLike, ranges: Ranges | None = None) -> Array:
+    """`ranges` take the place of those of `spec`."""
+    return extract_prepared(prepare(image, ranges=ranges or spec.ranges), spec)
 
 
 def extract_each(images: Iterable[ArrayLike], spec: FeatureSpec, threads: int) -> Iterator[Array]:

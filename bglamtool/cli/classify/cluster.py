@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from bglamtool.cli.classify.range_option import range_option
 from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.reading_options import IMAGES, reading_options
@@ -26,6 +27,7 @@ from bglamtool.jobs.classify import DEFAULT_SHEET
 @click.option("--csv", metavar="OUT.csv", help="Write each image's group.")
 @click.option("--rotation-invariant", is_flag=True, help="Ignore how a texture is turned.")
 @always_recursive_option
+@range_option("by all the images")
 @reading_options(*IMAGES)
 @batch_options
 @printing_options

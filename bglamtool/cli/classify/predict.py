@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from bglamtool.cli.classify.range_option import range_option
 from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.reading_options import IMAGES, reading_options
@@ -14,6 +15,7 @@ from bglamtool.cli.reading_options import IMAGES, reading_options
 @click.argument("images", metavar="IMAGE|FOLDER...", nargs=-1, required=True)
 @click.option("--csv", metavar="OUT.csv", help="Write a row for each image.")
 @always_recursive_option
+@range_option("the classifier's")
 @reading_options(*IMAGES)
 @batch_options
 @printing_options

@@ -13,8 +13,8 @@ from bglamtool.cli.printing import run_and_print
     "--train-per-class",
     type=int,
     metavar="N",
-    required=True,
-    help="Images or tiles of each class to train on; the rest are tested.",
+    help="Images or tiles of each class to train on; the rest are tested."
+    "  [default: FOLDER's own splits]",
 )
 @click.option("--repeats", type=int, default=5, show_default=True, help="Random splits.")
 @click.option("--confusion", metavar="OUT.png", help="Draw which class is taken for which.")
@@ -23,7 +23,8 @@ def score(**options: Any) -> int:
     """Measure accuracy on images not trained on.
 
     FOLDER has a subfolder for each class, or is a CSV of files and labels. With --tile, each image
-    directly in FOLDER is a class.
+    directly in FOLDER is a class. If FOLDER has splits such as train and test, they are used,
+    unless --train-per-class pools them.
 
     \b
     Examples:

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from bglamtool.cli.classify.range_option import range_option
 from bglamtool.cli.common import printing_options, threads_option
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.reading_options import IMAGES, reading_options
@@ -20,6 +21,7 @@ from bglamtool.cli.reading_options import IMAGES, reading_options
     metavar="N",
     help="The side of the windows that are classified.  [default: half a training image's]",
 )
+@range_option("the classifier's")
 @reading_options(*IMAGES)
 @threads_option
 @printing_options

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from bglamtool.cli.classify.range_option import range_option
 from bglamtool.cli.common import always_recursive_option, batch_options, printing_options
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.reading_options import IMAGES, reading_options
@@ -15,6 +16,7 @@ from bglamtool.cli.reading_options import IMAGES, reading_options
 @click.option("--top", default=10, show_default=True, metavar="N", help="How many to list.")
 @click.option("--rotation-invariant", is_flag=True, help="Ignore how a texture is turned.")
 @always_recursive_option
+@range_option("by all the images")
 @reading_options(*IMAGES)
 @batch_options
 @printing_options

@@ -15,7 +15,7 @@ def train(**options: Any) -> int:
     """Train a classifier on labelled images.
 
     FOLDER has a subfolder for each class, or is a CSV of files and labels. With --tile, each image
-    directly in FOLDER is a class.
+    directly in FOLDER is a class. Of splits such as train, val and test, only train is used.
 
     \b
     Examples:

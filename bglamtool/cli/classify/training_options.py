@@ -3,6 +3,7 @@
 import click
 
 from bglamtool.classification import FEATURES
+from bglamtool.cli.classify.range_option import range_option
 from bglamtool.cli.common import Command, batch_options, printing_options, seed_option
 from bglamtool.cli.reading_options import IMAGES, reading_options
 
@@ -20,6 +21,7 @@ _OPTIONS = (
     ),
     click.option("--rotation-invariant", is_flag=True, help="Ignore how a texture is turned."),
     click.option("--gray", is_flag=True, help="Ignore colour.  [default: use it if there is some]"),
+    range_option("by all the images"),
     reading_options(*IMAGES),
     seed_option,
     batch_options,

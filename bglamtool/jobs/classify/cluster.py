@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from bglamtool.classification.clustering import cluster_described, describe
+from bglamtool.classification.ranges import Ranges
 from bglamtool.core.arrays import Array
 from bglamtool.io.files import check_outputs
 from bglamtool.io.images import check_writable, write_image
@@ -13,6 +14,7 @@ from bglamtool.io.tables import write_csv
 from bglamtool.jobs.batch import Batch
 from bglamtool.jobs.classify import DEFAULT_SHEET
 from bglamtool.jobs.classify.collection import Collection, counted, listing
+from bglamtool.jobs.classify.footing import common_footing
 from bglamtool.jobs.classify.tiles import Piece
 from bglamtool.reporting.contact_sheet import contact_sheet, thumbnail
 
@@ -28,6 +30,7 @@ def cluster(
     sheet: str = DEFAULT_SHEET,
     csv: str | None = None,
     rotation_invariant: bool = False,
+    value_range: tuple[float, float] | None = None,
     recursive: bool = True,
 ) -> None:
     # The sheet of an earlier run may lie in the folder, and is no input.
@@ -35,10 +38,12 @@ def cluster(
     collection = Collection(folders, recursive, tile=tile, without=earlier)
     check_outputs([sheet, csv], collection.paths)
     check_writable(sheet, "uint8", 3)
+    footing = common_footing(batch, collection.paths, value_range, is_binding=False)
+    work = partial(_describe, rotation_invariant)
     thumbnails: list[Array] = []
 
     def described() -> Iterator[tuple[Array, Array]]:
-        for pair, small in collection.described(batch, partial(_describe, rotation_invariant)):
+        for pair, small in collection.described(batch, work, footing):
             thumbnails.append(small)
             yield pair
 
@@ -54,8 +59,10 @@ def cluster(
     _report_groups(batch, [[items[index] for index in group] for group in members], unit, sheet)
 
 
-def _describe(rotation_invariant: bool, image: Array) -> tuple[tuple[Array, Array], Array]:
-    return describe(rotation_invariant, image), thumbnail(image)
+def _describe(
+    rotation_invariant: bool, image: Array, ranges: Ranges
+) -> tuple[tuple[Array, Array], Array]:
+    return describe(rotation_invariant, image, ranges), thumbnail(image)
 
 
 def _write_sheet(path: str, groups: list[list[Array]], unit: str) -> None:

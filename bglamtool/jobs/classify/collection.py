@@ -4,10 +4,12 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from bglamtool.classification.ranges import Ranges
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError
 from bglamtool.io.folders import image_paths
 from bglamtool.jobs.batch import Batch
+from bglamtool.jobs.classify.footing import Footing
 from bglamtool.jobs.classify.tiles import Piece, Value, check_tile, describe_files
 
 
@@ -32,8 +34,10 @@ class Collection:
         self.items: list[Piece] = []
         """What `described` has yielded for."""
 
-    def described(self, batch: Batch, describe: Callable[[Array], Value]) -> Iterator[Value]:
-        for item, value in describe_files(batch, describe, self.paths, self._tile):
+    def described(
+        self, batch: Batch, describe: Callable[[Array, Ranges], Value], footing: Footing
+    ) -> Iterator[Value]:
+        for item, value in describe_files(batch, describe, self.paths, footing, self._tile):
             self.items.append(item)
             yield value
         if not self.items:

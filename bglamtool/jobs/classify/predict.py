@@ -13,17 +13,24 @@ from bglamtool.io.files import check_outputs
 from bglamtool.io.folders import image_paths
 from bglamtool.io.tables import optional_csv
 from bglamtool.jobs.batch import Batch
+from bglamtool.jobs.classify.footing import Footing
 from bglamtool.jobs.classify.tiles import Piece, describe_files
 
 _COLUMNS = ("image", "label", "confidence", "runner_up", "unfamiliar")
 
 
 def predict(
-    batch: Batch, model: str, *images: str, csv: str | None = None, recursive: bool = True
+    batch: Batch,
+    model: str,
+    *images: str,
+    csv: str | None = None,
+    value_range: tuple[float, float] | None = None,
+    recursive: bool = True,
 ) -> None:
     machine, paths = load_machine(model), image_paths(images, recursive=recursive)
     check_outputs([csv], [model, *paths])
-    described = describe_files(batch, partial(features_of, machine.spec), paths)
+    footing = Footing(machine.spec.ranges.with_given(value_range), machine.profile)
+    described = describe_files(batch, partial(features_of, machine.spec), paths, footing)
     with optional_csv(csv, _COLUMNS) as add_row:
         for path, found in _predictions(machine, described):
             # Further digits would vary with the machine's linear algebra.

@@ -8,9 +8,11 @@ from bglamtool.classification.machine_file import load_machine
 from bglamtool.classification.segmentation import check_segment_window, segment_with
 from bglamtool.core.arrays import as_image, visible_pixels
 from bglamtool.core.errors import InputError, blaming
+from bglamtool.core.notices import note, warn
 from bglamtool.io.files import check_outputs
-from bglamtool.io.images import check_writable, read_image, write_image
+from bglamtool.io.images import check_writable, write_image
 from bglamtool.jobs.batch import Batch
+from bglamtool.jobs.classify.footing import CONVERTED, Footing
 
 _LOSSY = (".jpg", ".jpeg", ".webp")
 
@@ -23,12 +25,20 @@ def segment(
     output: str,
     overlay: str | None = None,
     window: int | None = None,
+    value_range: tuple[float, float] | None = None,
 ) -> None:
     window = check_segment_window(window)
     check_outputs([output, overlay], [model, image])
     if PurePath(output).suffix.lower() in _LOSSY:
         raise InputError(f"{output}: this format may change the labels; use .png, .tif or .npy")
-    machine, pixels = load_machine(model), read_image(image)
+    machine = load_machine(model)
+    footing = Footing(machine.spec.ranges.with_given(value_range), machine.profile)
+    pixels, ranges, doubt, is_converted = footing.read(batch.reading, image)
+    if doubt:
+        warn(doubt)
+    if is_converted:
+        note(f"{image}: {CONVERTED}")
+    machine = machine._replace(spec=machine.spec._replace(ranges=ranges))
     check_writable(output, np.min_scalar_type(len(machine.classes) - 1), 1)
     if overlay is not None:
         check_writable(overlay, np.uint8, 3)

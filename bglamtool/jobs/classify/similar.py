@@ -2,13 +2,14 @@
 
 import os
 from functools import partial
+from pathlib import Path
 
 from bglamtool.classification.features import features_of
 from bglamtool.classification.retrieval import describe_query, nearest
 from bglamtool.core.errors import blaming
-from bglamtool.io.images import read_image
 from bglamtool.jobs.batch import Batch
 from bglamtool.jobs.classify.collection import Collection
+from bglamtool.jobs.classify.footing import common_footing
 
 
 def similar(
@@ -17,13 +18,15 @@ def similar(
     *folders: str,
     top: int = 10,
     rotation_invariant: bool = False,
+    value_range: tuple[float, float] | None = None,
     recursive: bool = True,
 ) -> None:
-    image = read_image(query)
-    with blaming(query):
-        spec, wanted = describe_query(image, rotation_invariant)
     collection = Collection(folders, recursive, without=os.path.realpath(query))
-    matches = nearest(wanted, collection.described(batch, partial(features_of, spec)), top)
+    footing = common_footing(batch, [Path(query), *collection.paths], value_range, is_binding=False)
+    placed = footing.read(batch.reading, query)
+    with blaming(query):
+        spec, wanted = describe_query(placed.pixels, rotation_invariant, placed.ranges)
+    matches = nearest(wanted, collection.described(batch, partial(features_of, spec), footing), top)
     for rank, match in enumerate(matches, 1):
         path, distance = collection.items[match.index].path, round(match.distance, 4)
         batch.result(

@@ -8,17 +8,21 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from bglamtool.classification.features import LEAST_SIDE, checked_texture
+from bglamtool.classification.ranges import Ranges
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError, blaming, check_integer
+from bglamtool.core.notices import note, warn
 from bglamtool.core.threads import map_threads
 from bglamtool.io.files import PathLike
-from bglamtool.io.images import read_image
+from bglamtool.io.reading import Reading
 from bglamtool.jobs.batch import Batch
+from bglamtool.jobs.classify.footing import CONVERTED, Footing
 
 Value = TypeVar("Value")
 Corner = tuple[int, int] | None
 
 _MOST_TILE_SIDE = 16384
+_MOST_DOUBTS_TOLD = 10
 
 
 class Piece(NamedTuple):
@@ -36,25 +40,36 @@ def check_tile(tile: int | None) -> int | None:
 
 
 def describe_files(
-    batch: Batch, describe: Callable[[Array], Value], paths: Sequence[Path], tile: int | None = None
+    batch: Batch,
+    describe: Callable[[Array, Ranges], Value],
+    paths: Sequence[Path],
+    footing: Footing,
+    tile: int | None = None,
 ) -> Iterator[tuple[Piece, Value]]:
     """`describe` must be picklable."""
     threads = 1 if tile is None else batch.threads_for(len(paths))
-    work = partial(_describe_file, describe, tile, threads)
-    for path, described in batch.run(work, paths, on_threads=tile is None):
+    work = partial(_describe_file, describe, batch.reading, footing, tile, threads)
+    doubts = conversions = 0
+    for path, (described, doubt, is_converted) in batch.run(work, paths, on_threads=tile is None):
+        doubts, conversions = doubts + bool(doubt), conversions + is_converted
+        if doubt and doubts <= _MOST_DOUBTS_TOLD:
+            warn(doubt)
+        if is_converted and conversions == 1:
+            note(f"{path}: {CONVERTED}, as is any other such image")
         yield from ((Piece(path, corner), value) for corner, value in described)
+    if doubts > _MOST_DOUBTS_TOLD:
+        warn(f"{doubts - _MOST_DOUBTS_TOLD} more images have another type or range; see --range")
 
 
-def read_pieces(path: PathLike, tile: int | None) -> tuple[Array, dict[Corner, Array]]:
-    """The image, and its tiles by their corners; without `tile`, itself.
+def pieces_of(image: Array, path: PathLike, tile: int | None) -> dict[Corner, Array]:
+    """The image's tiles by their corners; without `tile`, itself.
 
     Tiles that are more than half transparent are left out.
     """
-    image = read_image(path)
     with blaming(path):
         _, visible = checked_texture(image)
     if tile is None:
-        return image, {None: image}
+        return {None: image}
     rows, columns = image.shape[:2]
     if min(rows, columns) < tile:
         raise InputError(f"{path}: is {columns}x{rows}, less than one tile; use a smaller --tile")
@@ -68,12 +83,19 @@ def read_pieces(path: PathLike, tile: int | None) -> tuple[Array, dict[Corner, A
     }
     if not tiles:
         raise InputError(f"{path}: every tile is mostly transparent; use a smaller --tile")
-    return image, tiles
+    return tiles
 
 
 def _describe_file(
-    describe: Callable[[Array], Value], tile: int | None, threads: int, path: PathLike
-) -> list[tuple[Corner, Value]]:
-    _, pieces = read_pieces(path, tile)
+    describe: Callable[[Array, Ranges], Value],
+    reading: Reading,
+    footing: Footing,
+    tile: int | None,
+    threads: int,
+    path: PathLike,
+) -> tuple[list[tuple[Corner, Value]], str, bool]:
+    image, ranges, doubt, is_converted = footing.read(reading, path)
+    pieces = pieces_of(image, path, tile)
     with blaming(path):
-        return list(zip(pieces, map_threads(describe, pieces.values(), threads), strict=True))
+        values = map_threads(lambda piece: describe(piece, ranges), pieces.values(), threads)
+    return list(zip(pieces, values, strict=True)), doubt, is_converted

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -12,10 +13,12 @@ from bglamtool.classification.training import Sample, sample_of
 from bglamtool.core.errors import InputError, check_integer
 from bglamtool.core.notices import warn
 from bglamtool.core.seeds import derive, uniform
-from bglamtool.io.datasets import list_classes
+from bglamtool.io.datasets import ImageClass, list_classes
 from bglamtool.io.files import check_outputs
+from bglamtool.io.omissions import named
 from bglamtool.jobs.batch import Batch
-from bglamtool.jobs.classify.tiles import check_tile, describe_files, read_pieces
+from bglamtool.jobs.classify.footing import common_footing
+from bglamtool.jobs.classify.tiles import check_tile, describe_files, pieces_of
 
 _IMAGES_SURVEYED = 32
 
@@ -28,6 +31,7 @@ class TrainingOptions(NamedTuple):
     rotation_invariant: bool = False
     gray: bool = False
     seed: int = 0
+    value_range: tuple[float, float] | None = None
 
 
 class Extracted(NamedTuple):
@@ -45,9 +49,13 @@ class TrainingSet:
         self.unit = "image" if options.tile is None else "tile"
         check_integer("seed", options.seed, 0, 2**64 - 1)
         check_tile(options.tile)
-        self.classes, unlabelled = list_classes(
+        self.classes, unlabelled, self.held_out, self.trained_split = list_classes(
             options.folder, table=options.labels, tiled=options.tile is not None
         )
+        self.other_splits = " and ".join(dict.fromkeys(self.held_out.values()))
+        self.profile: bytes | None = None
+        self.sources: list[Path] = []
+        """The file of each sample. `extract` sets this and `profile`."""
         self._check_count([one.label for one in self.classes])
         self._labels = {path: one.label for one in self.classes for path in one.paths}
         check_outputs([output], [options.folder, options.labels, *self._labels])
@@ -56,15 +64,43 @@ class TrainingSet:
             warn(f"left out, being in no subfolder: {unlabelled[0]}{others}")
         self._warn_of_misspellings()
 
+    def keep_training_split(self, *, with_tests: bool = False) -> None:
+        """Drops the classes that it lacks and, unless `with_tests`, all other splits' images."""
+        kept, lacking = [], []
+        for one in self.classes:
+            own = [path for path in one.paths if path not in self.held_out]
+            if own:
+                kept.append(
+                    ImageClass(one.label, one.paths if with_tests else own, one.is_one_image)
+                )
+            else:
+                lacking.append(one.label)
+        folder, split = self._options.folder, self.trained_split
+        if len(kept) < 2:
+            found = f"only one class, {kept[0].label}" if kept else "no class"
+            raise InputError(
+                f"{folder}: its split {split} has {found}; add images of {named(lacking)} to it, "
+                "or name the folder of another split"
+            )
+        if lacking:
+            warn(f"{folder}: classes that are not in {split} are left out: {named(lacking)}")
+        self.classes = kept
+        self._labels = {path: one.label for one in kept for path in one.paths}
+
     def extract(self, per_class: int | None = None) -> Extracted:
-        """Samples for training on `per_class` of each class at a time, or on all."""
+        """Samples for training on `per_class` of each class at a time, or on all not held out."""
         colour, count = self._survey()
         if per_class is not None:
             count = per_class * len(self.classes)
-        spec = self._spec._replace(colour=colour)
         paths = [path for path in self._labels if str(path) not in self._batch.failed]
+        trained = [path for path in paths if per_class is not None or path not in self.held_out]
+        if per_class is None:
+            count = count * len(trained) // max(len(paths), 1)
+        footing = common_footing(self._batch, trained, self._options.value_range, is_binding=True)
+        spec = self._spec._replace(colour=colour, ranges=footing.ranges)
         describe = partial(sample_of, spec, count)
-        described = list(describe_files(self._batch, describe, paths, self._options.tile))
+        described = list(describe_files(self._batch, describe, paths, footing, self._options.tile))
+        self.profile, self.sources = footing.profile, [piece.path for piece, _ in described]
         labels: list[Label] = [self._labels[piece.path] for piece, _ in described]
         samples = [sample for _, sample in described]
         self._check_count(list(dict.fromkeys(labels)))
@@ -95,7 +131,8 @@ class TrainingSet:
             yields = []
             for path in (one.paths[index] for index in order):
                 try:
-                    image, pieces = read_pieces(path, self._options.tile)
+                    image = self._batch.reading.image(path).measured
+                    pieces = pieces_of(image, path, self._options.tile)
                 except InputError as error:
                     self._batch.skip(path, error)
                     continue
