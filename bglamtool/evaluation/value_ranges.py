@@ -4,7 +4,7 @@ import numpy as np
 
 from bglamtool.core.arrays import Array
 from bglamtool.evaluation.planes import scaled, spread
-from bglamtool.imaging.tones import ValueRange, label_range, value_range, white_of
+from bglamtool.imaging.tones import Extent, ValueRange, label_range, value_range, white_of
 
 _PROBES = 1024
 
@@ -31,6 +31,8 @@ def matching_span(gray: Array, span: ValueRange, white: float, quantiles: Array)
     probes = probes[spread(len(quantiles), len(probes))]
     wanted = quantiles[spread(len(probes), len(quantiles))]
     readings = [(span[0] * factor, span[1] * factor), span, numbered or value_range(gray)]
+    if not numbered:  # What looks like a hot pixel may be the only sign of the true depth.
+        readings.append(Extent(gray.dtype, float(gray.min()), float(gray.max())).range())
     return min(
         (reading for reading in readings if -np.inf < reading[0] < reading[1] < np.inf),
         key=lambda reading: float(np.abs(scaled(probes, reading) - wanted).mean()),
