@@ -28,8 +28,9 @@ from bglamtool.evaluation.signature import (
     Signature,
     signature_of,
 )
+from bglamtool.evaluation.value_ranges import example_span
 from bglamtool.imaging.strays import without_strays
-from bglamtool.imaging.tones import ValueRange, label_range, value_range, white_of
+from bglamtool.imaging.tones import ValueRange, white_of
 
 BYTES_A_PIXEL = 8
 _VERSION = 1
@@ -129,7 +130,7 @@ def reference_of(
     check_memory_for(image, BYTES_A_PIXEL, "measuring")
     used, gray = texture_mask(image, mask), gray_of(image)
     visible = ... if used is None else used
-    span = label_range(without_alpha(image)[visible]) or value_range(gray[visible])
+    span = example_span(without_alpha(image)[visible], gray[visible])
     if (mended := without_strays(image, used, span)) is not image:
         image, gray = mended, gray_of(mended)
     bglams = analyze(

@@ -4,7 +4,14 @@ import numpy as np
 
 from bglamtool.core.arrays import Array
 from bglamtool.evaluation.planes import scaled, spread
-from bglamtool.imaging.tones import Extent, ValueRange, label_range, value_range, white_of
+from bglamtool.imaging.tones import (
+    Extent,
+    ValueRange,
+    extent_of,
+    label_range,
+    value_range,
+    white_of,
+)
 
 _PROBES = 1024
 
@@ -13,6 +20,17 @@ def _has_phases(quantiles: Array, gray: Array) -> bool:
     """Whether the example has so few tones that the values of `gray` could number them."""
     tones = len(set(quantiles.tolist()))
     return 1 < tones <= min(len(quantiles) // 2, float(gray.max()) + 1)
+
+
+def example_span(colours: Array, gray: Array) -> ValueRange:
+    """The span of an example's visible `colours`, whose luminance is `gray`."""
+    if numbered := label_range(colours):
+        return numbered
+    extent, brightest = extent_of(gray), float(gray.max())
+    # Where a channel often goes as high, the brightest pixel is not hot, and shows the depth.
+    if extent.high < brightest <= min(extent_of(colours).high, 1.25 * extent.high):
+        extent = extent._replace(high=brightest)
+    return extent.range()
 
 
 def matching_span(gray: Array, span: ValueRange, white: float, quantiles: Array) -> ValueRange:
