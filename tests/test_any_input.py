@@ -4,6 +4,7 @@
 """
 
 import contextlib
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import bglamtool
-from bglamtool import InputError
+from bglamtool import InputError, InputWarning
 from bglamtool.io.archive import read_archive, write_archive
 from bglamtool.synthesis.solid.table import METHODS as SOLID_METHODS
 from bglamtool.synthesis.table import METHODS
@@ -28,6 +29,8 @@ TUNING = {
     "pyramid": ["steerable", "laplacian"],
     "diagonals": [True],
 }
+# What odd input rightly gets. Any other warning is an error.
+EXPECTED = r"only \d+ of the example's pixels can be used|scales is \d+, but the example has room"
 each_seed = given(st.integers(0, 2**32))
 
 
@@ -71,7 +74,8 @@ def odd_options(rng, takes, shape=None):
 @contextlib.contextmanager
 def refused_or_done():
     # Values near a type's end may overflow on the way, which is a warning and no crash.
-    with contextlib.suppress(InputError), np.errstate(all="ignore"):
+    with contextlib.suppress(InputError), np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", EXPECTED, InputWarning)
         yield
 
 

@@ -25,7 +25,7 @@ from bglamtool.synthesis.solid.table import METHODS as SOLID_METHODS
 from bglamtool.synthesis.synthesize import synthesize
 from bglamtool.synthesis.table import METHODS
 
-_LEVELS, _WINDOW = 8, 5
+LEVELS, WINDOW = 8, 5
 _SOLID_SIDE = 64
 
 
@@ -133,9 +133,9 @@ def _judge_of(
     example: ArrayLike, solid: bool, threads: int | None
 ) -> Callable[[Array], Evaluation]:
     if solid:
-        standard = standard_of(example, _LEVELS, _WINDOW, threads)
+        standard = standard_of(example, LEVELS, WINDOW, threads)
         return lambda volume: compare_volume(standard, volume, threads=threads)
-    reference = reference_of(example, levels=_LEVELS, window=_WINDOW, threads=threads)
+    reference = reference_of(example, levels=LEVELS, window=WINDOW, threads=threads)
     return lambda image: compare_image(reference, image, threads=threads)
 
 

@@ -2,30 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
-from bglamtool.core.arrays import Array, cast_like
+from bglamtool.core.arrays import cast_like
 from bglamtool.core.notices import warn
 from bglamtool.core.raster import Raster
 from bglamtool.imaging.tones import white_of
-
-_COLOUR_SPACE_AT = slice(16, 20)
-_RELATIVE_COLORIMETRIC = 1
-# Profiles that call themselves sRGB differ by about a level of 255.
-_SAME = 2 / 255
-_PROBES = (np.indices((5, 5, 5)).reshape(3, -1).T / 4).astype(np.float32)
-
-
-@lru_cache(maxsize=16)
-def is_srgb(profile: bytes | None) -> bool:
-    """Also true of a profile that cannot be used, since viewers then assume sRGB."""
-    if profile is None:
-        return True
-    shown = _converted(_PROBES, profile, None)
-    wanted = _PROBES[:, :1] if _is_gray(profile) else _PROBES
-    return shown is None or bool(np.abs(shown - wanted).max() < _SAME)
+from bglamtool.io.icc import PROBES, SAME, converted, is_srgb
 
 
 def to_profile(raster: Raster, profile: bytes | None) -> Raster:
@@ -36,7 +20,7 @@ def to_profile(raster: Raster, profile: bytes | None) -> Raster:
     colours = layers[..., : 3 if layers.shape[-1] > 2 else 1]
     white = white_of(layers.dtype) - (layers.dtype.kind in "iu")
     rows = (colours.reshape(-1, colours.shape[-1]) / np.float32(white)).astype(np.float32)
-    moved = _converted(rows, raster.profile, profile)
+    moved = converted(rows, raster.profile, profile)
     if moved is None:
         warn("a colour profile is damaged, so the values are used as they are stored")
         return raster
@@ -56,33 +40,8 @@ def to_common_profile(rasters: Sequence[Raster]) -> list[Raster]:
 
 
 def _clips(given: bytes | None, wanted: bytes | None) -> bool:
-    there = _converted(_PROBES, given, wanted)
+    there = converted(PROBES, given, wanted)
     if there is None:
         return True
-    back = _converted(there.clip(0, 1), wanted, given)
-    return back is None or bool(np.abs(back - _PROBES).mean() > _SAME)
-
-
-def _is_gray(profile: bytes | None) -> bool:
-    return profile is not None and profile[_COLOUR_SPACE_AT] == b"GRAY"
-
-
-def _converted(rows: Array, given: bytes | None, wanted: bytes | None) -> Array | None:
-    """Rows of one or three values from 0 to 1. None if a profile cannot be used."""
-    import imagecodecs
-
-    srgb = imagecodecs.cms_profile("srgb")
-    picture = rows[None, :, 0] if _is_gray(given) else np.broadcast_to(rows, (1, len(rows), 3))
-    try:
-        moved = imagecodecs.cms_transform(
-            np.ascontiguousarray(picture),
-            given or srgb,
-            wanted or srgb,
-            colorspace="gray" if _is_gray(given) else "rgb",
-            outcolorspace="gray" if _is_gray(wanted) else "rgb",
-            planar=False,
-            intent=_RELATIVE_COLORIMETRIC,
-        )
-    except (RuntimeError, ValueError):
-        return None
-    return moved.reshape(len(rows), -1)
+    back = converted(there.clip(0, 1), wanted, given)
+    return back is None or bool(np.abs(back - PROBES).mean() > SAME)

@@ -216,7 +216,8 @@ def _spacing(slices: list[_Slice], gap: float | None, request: Request) -> Spaci
     def measure(name: str) -> Any:
         return slices[0].get("PixelMeasuresSequence", name)
 
-    if not (pixel := measure("PixelSpacing") or measure("ImagerPixelSpacing")):
+    names = "PixelSpacing", "ImagerPixelSpacing", "NominalScannedPixelSpacing"
+    if not (pixel := next(filter(None, map(measure, names)), None)):
         return None
     between = gap or measure("SpacingBetweenSlices") or measure("SliceThickness")
     return spacing_of((between if len(slices) > 1 else pixel[0], *pixel), "mm", request)

@@ -1,12 +1,15 @@
 """What reading and writing need to know of ICC profiles."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from bglamtool.core.arrays import Array, cast_like
 
 _RELATIVE_COLORIMETRIC, _BLACK_POINT_COMPENSATION = 1, 0x2000
-# In levels of 255. The many published sRGB profiles differ by this much.
-_SRGB_TOLERANCE = 2
+# Profiles that call themselves sRGB differ by about a level of 255.
+SAME = 2 / 255
+PROBES = (np.indices((5, 5, 5)).reshape(3, -1).T / 4).astype(np.float32)
 
 
 def _space(profile: object) -> bytes:
@@ -18,39 +21,51 @@ def fitting_profile(profile: bytes | None, channels: int) -> bytes | None:
     return profile if _space(profile) == (b"GRAY" if channels < 3 else b"RGB ") else None
 
 
-def is_srgb(profile: bytes) -> bool:
-    """Whether pixels look the same without the profile. Its name would not tell."""
-    colours = np.indices((6, 6, 6), np.uint8).reshape(3, 1, -1).T * np.uint8(51)
-    is_gray = _space(profile) == b"GRAY"
-    given = colours[..., 0] if is_gray else colours
-    shown = _to_srgb(given, profile, "gray" if is_gray else "rgb")
-    if shown is None:
-        return False
-    return bool(np.abs(shown.astype(int) - np.atleast_3d(given)).max() <= _SRGB_TOLERANCE)
+@lru_cache(maxsize=16)
+def is_srgb(profile: bytes | None) -> bool:
+    """Whether pixels look the same without the profile. Viewers ignore one that is damaged."""
+    if profile is None:
+        return True
+    shown = converted(PROBES, profile, None)
+    wanted = PROBES[:, :1] if _space(profile) == b"GRAY" else PROBES
+    return shown is None or bool(np.abs(shown - wanted).max() < SAME)
+
+
+def converted(rows: Array, given: bytes | None, wanted: bytes | None) -> Array | None:
+    """Rows of one or three values from 0 to 1. None if a profile cannot be used."""
+    spaces = ["gray" if _space(profile) == b"GRAY" else "rgb" for profile in (given, wanted)]
+    picture = rows[None, :, 0] if spaces[0] == "gray" else np.broadcast_to(rows, (1, len(rows), 3))
+    moved = _transformed(picture, given, wanted, spaces)
+    return None if moved is None else moved.reshape(len(rows), -1)
 
 
 def from_cmyk(inks: Array, white: float, profile: bytes | None = None) -> Array:
     """RGB in the type of `inks`, which run from 0 to `white`: sRGB, if there is a CMYK profile."""
     if profile and _space(profile) == b"CMYK":
         wide = cast_like(inks * np.float32(65535 / white), np.dtype(np.uint16))
-        if (colours := _to_srgb(wide, profile, "cmyk")) is not None:
+        colours = _transformed(wide, profile, None, ["cmyk", "rgb"], _BLACK_POINT_COMPENSATION)
+        if colours is not None:
             return cast_like(colours * np.float32(white / 65535), inks.dtype)
     return cast_like((white - inks[..., :3]) * (1 - inks[..., 3:] / white), inks.dtype)
 
 
-def _to_srgb(pixels: Array, profile: bytes, space: str) -> Array | None:
-    """None if the profile is damaged."""
+def _transformed(
+    pixels: Array, given: bytes | None, wanted: bytes | None, spaces: list[str], flags: int = 0
+) -> Array | None:
+    """No profile stands for sRGB. None if a profile is damaged."""
     import imagecodecs
 
+    srgb = imagecodecs.cms_profile("srgb")
     try:
         return imagecodecs.cms_transform(
             np.ascontiguousarray(pixels),
-            profile,
-            imagecodecs.cms_profile("srgb"),
-            colorspace=space,
-            outcolorspace="rgb",
+            given or srgb,
+            wanted or srgb,
+            colorspace=spaces[0],
+            outcolorspace=spaces[1],
+            planar=False,
             intent=_RELATIVE_COLORIMETRIC,
-            flags=_BLACK_POINT_COMPENSATION,
+            flags=flags,
         )
-    except imagecodecs.CmsError:
+    except (RuntimeError, ValueError):
         return None

@@ -3,15 +3,14 @@
 import os
 import re
 import shutil
-import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
 from bglamtool.core.errors import InputError
+from bglamtool.io.silence import silenced
 from bglamtool.io.volume_checks import (
     Header,
     Request,
@@ -23,7 +22,6 @@ from bglamtool.io.volume_checks import (
 )
 
 _MOST_HEADER_BYTES = 2**20
-_PRINTING = threading.Lock()
 
 
 def open_metaimage(file: BinaryIO, request: Request) -> Header:
@@ -46,8 +44,11 @@ def open_metaimage(file: BinaryIO, request: Request) -> Header:
         is_one_file = data.upper() != "LOCAL" and not re.match("LIST|.*%", data)
         if is_one_file and not (Path(request.path).parent / data).is_file():
             raise InputError(f"its data file {data} is missing; put it beside the header")
-        with _on_disk(file, request, data.upper() == "LOCAL") as name, _silenced():
+        with _on_disk(file, request, data.upper() == "LOCAL") as name, silenced() as printed:
             image = itk.ReadImage(name, imageIO="MetaImageIO")
+        # MetaIO prints what is wrong with a file, and does not always fail as well.
+        if re.search(rb"not read completely|[Uu]ncompress failed", printed):
+            raise EOFError
         voxels = itk.GetArrayFromImage(image).reshape(times, planes, rows, columns, channels)[time]
         x, y, z = (*image.GetSpacing(), image.GetSpacing()[0])[:3]
         # Millimetres are the format's default.
@@ -68,20 +69,3 @@ def _on_disk(file: BinaryIO, request: Request, is_whole: bool) -> Iterator[str]:
             file.seek(0)
             shutil.copyfileobj(file, copy)
         yield name
-
-
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """MetaIO prints what is wrong with a file, and does not always fail as well."""
-    with _PRINTING, TemporaryFile() as complaints:
-        sys.stderr.flush()
-        kept = os.dup(2)
-        os.dup2(complaints.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(kept, 2)
-            os.close(kept)
-        complaints.seek(0)
-        if re.search(rb"not read completely|[Uu]ncompress failed", complaints.read()):
-            raise EOFError

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from tempfile import TemporaryFile
 
 # The streams belong to the process.
 _LOCK = threading.Lock()
@@ -12,13 +13,17 @@ _STANDARD_ERROR = 2
 
 
 @contextmanager
-def silenced() -> Iterator[None]:
+def silenced() -> Iterator[bytearray]:
+    """Gives what went to standard error, once the block has ended."""
+    printed = bytearray()
     with _LOCK, redirect_stdout(io.StringIO()), ExitStack() as undo:
         # A process may have no standard error.
         with suppress(OSError):
             kept = os.dup(_STANDARD_ERROR)
             undo.callback(os.close, kept)
+            complaints = undo.enter_context(TemporaryFile())
+            undo.callback(lambda: printed.extend(complaints.read()))
+            undo.callback(complaints.seek, 0)
             undo.callback(os.dup2, kept, _STANDARD_ERROR)
-            with open(os.devnull, "wb") as nowhere:
-                os.dup2(nowhere.fileno(), _STANDARD_ERROR)
-        yield
+            os.dup2(complaints.fileno(), _STANDARD_ERROR)
+        yield printed

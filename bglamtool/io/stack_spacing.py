@@ -1,14 +1,12 @@
 """The size of a voxel in a TIFF stack: in ImageJ's description, in OME's, or in tifffile's."""
 
-import re
-from html import unescape
 from typing import Any
 
 import numpy as np
 
 from bglamtool.core.raster import Spacing
 from bglamtool.io.length_units import in_unit
-from bglamtool.io.tiff_metadata import page_spacing
+from bglamtool.io.tiff_metadata import ome_sizes, page_spacing
 from bglamtool.io.volume_checks import Request, spacing_of
 
 _OME_UNITS = {"um": "\u00b5m", "angstrom": "\u00c5", "inch": "in"} | {
@@ -21,7 +19,7 @@ _LEAST_SIZE, _MOST_SIZE = 1e-9, 1e9
 def stack_spacing(tiff: Any, page: Any, series: int, request: Request) -> Spacing | None:
     """A flaw in the description costs the spacing, not the voxels."""
     try:
-        sizes, units = _of_ome(tiff, series) if tiff.is_ome else _of_tags(tiff, page)
+        sizes, units = ome_sizes(tiff, series) if tiff.is_ome else _of_tags(tiff, page)
         unit = units[-1]
         z, y, x = (
             size and (in_unit(Spacing((float(size),), own), unit) or (float(size),))[0]
@@ -30,13 +28,6 @@ def stack_spacing(tiff: Any, page: Any, series: int, request: Request) -> Spacin
     except (ValueError, TypeError, IndexError, ZeroDivisionError):
         return None
     return spacing_of([size and float(f"{size:.9g}") for size in (z, y or x, x)], unit, request)
-
-
-def _of_ome(tiff: Any, series: int) -> tuple[list[Any], list[str]]:
-    pixels = re.findall(r"Pixels\s[^<>]*", tiff.ome_metadata)[series]
-    said = dict(re.findall(r"""PhysicalSize(\w+)\s*=\s*["']([^"']*)""", pixels))
-    units = [unescape(said.get(f"{axis}Unit", "um")) for axis in "ZYX"]
-    return [said.get(axis) for axis in "ZYX"], units
 
 
 def _of_tags(tiff: Any, page: Any) -> tuple[list[Any], list[str]]:

@@ -42,7 +42,7 @@ def page_range(page: Any, values: Array) -> tuple[float, float] | None:
     """The range of the bits that are declared significant, if `values` keep to it."""
     declared = [page.bitspersample]
     with suppress(*_DAMAGE):
-        declared.append(int(_ome_pixels(page)["SignificantBits"]))
+        declared.append(int(_ome_pixels(page.parent)["SignificantBits"]))
     with suppress(*_DAMAGE):
         most = page.tags.valueof("MaxSampleValue")
         most = max(most) if isinstance(most, tuple) else int(most)
@@ -62,18 +62,22 @@ def page_spacing(page: Any) -> Spacing | None:
     return None
 
 
-def _ome_pixels(page: Any) -> dict[str, str]:
-    found = re.search(r"<(?:\w+:)?Pixels\s([^<>]*)", page.parent.ome_metadata or "")
-    return dict(re.findall(r"""(\w+)\s*=\s*["']([^"']*)""", found[1])) if found else {}
+def _ome_pixels(tiff: Any, series: int = 0) -> dict[str, str]:
+    pixels = re.findall(r"<(?:\w+:)?Pixels\s([^<>]*)", tiff.ome_metadata or "")[series]
+    return dict(re.findall(r"""(\w+)\s*=\s*["']([^"']*)""", pixels))
+
+
+def ome_sizes(tiff: Any, series: int = 0) -> tuple[list[Any], list[str]]:
+    """Along z, y and x: the sizes as text, or None, and their units."""
+    said = _ome_pixels(tiff, series)
+    units = [said.get(f"PhysicalSize{axis}Unit", "um") for axis in "ZYX"]
+    return [said.get(f"PhysicalSize{axis}") for axis in "ZYX"], list(map(html.unescape, units))
 
 
 def _ome_spacing(page: Any) -> Spacing | None:
-    pixels = _ome_pixels(page)
-    across = float(pixels["PhysicalSizeX"])
-    unit = html.unescape(pixels.get("PhysicalSizeXUnit", "um"))
-    down = float(pixels.get("PhysicalSizeY", across))
-    down_unit = html.unescape(pixels.get("PhysicalSizeYUnit", unit))
-    return stated_spacing((down * _ratio(down_unit, unit), across), unit)
+    (_, down, across), (_, down_unit, unit) = ome_sizes(page.parent)
+    down = float(down) * _ratio(down_unit, unit) if down else float(across)
+    return stated_spacing((down, float(across)), unit)
 
 
 def _ratio(unit: str, other: str) -> float:

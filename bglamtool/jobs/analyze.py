@@ -233,7 +233,7 @@ class _Analyzer(NamedTuple):
                 "to keep them, synthesize from the image"
             )
         if raster.profile is not None:
-            from bglamtool.imaging.profiles import is_srgb
+            from bglamtool.io.icc import is_srgb
 
             if not is_srgb(raster.profile):
                 warn(

@@ -11,19 +11,27 @@ from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError, blaming
 from bglamtool.core.notices import report_error
 from bglamtool.core.raster import Raster
-from bglamtool.evaluation.comparison import Trial, check_plan, compare as run_methods
+from bglamtool.evaluation.comparison import (
+    LEVELS,
+    WINDOW,
+    Trial,
+    check_plan,
+    compare as run_methods,
+)
+from bglamtool.evaluation.judges import VolumeJudge
 from bglamtool.imaging.profiles import to_profile
 from bglamtool.io.files import PathLike, check_outputs
 from bglamtool.io.formats import lossless_extension
-from bglamtool.io.images import load_image, write_image
+from bglamtool.io.images import write_image
 from bglamtool.io.output_names import counterparts, named_images
 from bglamtool.io.reading import Reading
 from bglamtool.io.slice_folders import holds_slices
 from bglamtool.io.transfer import carry
-from bglamtool.io.volumes import is_volume, read_volume, write_volume
+from bglamtool.io.volumes import is_volume, write_volume
 from bglamtool.jobs.batch import Batch, Task, as_paths, is_one_file
 from bglamtool.jobs.blind_study import save_study, start_study
 from bglamtool.jobs.progress import progress_bar
+from bglamtool.jobs.volume_inputs import load_solid
 from bglamtool.reporting import comparison_files as files
 
 
@@ -168,15 +176,20 @@ def _compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], fil
     has_gaps = source.valid is not None
     example = source.measured if has_gaps else source.pixels
 
-    def read_output(path: PathLike) -> Array:
-        return to_profile(load_image(path, alpha=source.alpha), source.profile).pixels
-
-    given, unread = {}, {}
+    # An output's alpha means what its example's does.
+    reading = Reading(alpha=source.alpha)
+    given, apart = {}, {}
     for name, path in (kept | others).items():
         try:
-            given[name] = read_volume(path) if plan.solid else read_output(path)
+            if not plan.solid:
+                given[name] = to_profile(reading.image(path), source.profile).pixels
+            elif name in kept:
+                given[name] = reading.volume(path).pixels
+            else:
+                volume = load_solid(reading, path)
+                apart[name] = _solid_trial(name, source, volume, plan.threads)
         except InputError as error:
-            unread[name] = Trial(name, error=str(error))
+            apart[name] = Trial(name, error=str(error))
     to_run = [method for method in plan.methods if method not in given]
     settings = {name: getattr(plan, name) for name in ("size", "solid", "seed", "threads")}
     with blaming(task), progress_bar(plan.has_bar) as show:
@@ -184,7 +197,7 @@ def _compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], fil
         made = run_methods(
             example, to_run, others=given, alpha="hole" if has_gaps else source.alpha, **settings
         )
-    by_name = unread | {
+    by_name = apart | {
         trial.name: replace(trial, seconds=trial.seconds or seconds.get(trial.name))
         for trial in made
     }
@@ -201,3 +214,12 @@ def _compare_one(plan: Plan, task: Task[Files]) -> tuple[Array, list[Trial], fil
     paths |= kept | others
     trials = [by_name[name] for name in paths]
     return example, trials, files.row_of(str(task), example, trials, [*paths.values()], plan.solid)
+
+
+def _solid_trial(name: str, example: Raster, volume: Raster, threads: int) -> Trial:
+    """Another tool's volume is judged as `evaluate` would, with its spacing and profile."""
+    try:
+        evaluation = VolumeJudge([example], LEVELS, WINDOW, threads)(volume, name)
+    except InputError as error:
+        return Trial(name, volume.pixels, error=str(error))
+    return Trial(name, volume.pixels, evaluation=evaluation)

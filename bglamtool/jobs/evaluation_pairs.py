@@ -22,7 +22,7 @@ from bglamtool.io.slice_folders import holds_slices
 from bglamtool.io.transfer import carry
 from bglamtool.io.volume_folders import Contents, contents_of, leads_with_volume
 from bglamtool.io.volume_formats import is_volume_name, stem_of
-from bglamtool.io.volumes import is_scan, is_volume
+from bglamtool.io.volumes import is_volume
 from bglamtool.jobs.batch import Task
 from bglamtool.jobs.volume_inputs import (
     load_any,
@@ -184,12 +184,7 @@ def _judge_for(
         )
     # An output's alpha means what its example's does.
     reading = reading._replace(alpha=reading.alpha or examples[0].alpha)
-    return partial(_judge, load_solid if of_volumes else _load_picture, reading, judge)
-
-
-def _load_picture(reading: Reading, path: PathLike) -> Raster:
-    is_slice = is_scan(path, reading.raw) and not is_volume(path, reading.raw)
-    return load_any(reading, path) if is_slice else reading.image(path)
+    return partial(_judge, load_solid if of_volumes else Reading.image, reading, judge)
 
 
 def _judge(

@@ -1,7 +1,6 @@
 """Reads an example of synthesis, which may be an image or a stored model."""
 
 from bglamtool.aura.model import Model
-from bglamtool.core.arrays import Array
 from bglamtool.core.raster import Raster
 from bglamtool.io.files import PathLike, open_input
 from bglamtool.io.reading import Reading
@@ -15,8 +14,3 @@ def load_example(path: PathLike, reading: Reading) -> Raster | Model:
     from bglamtool.aura.model_file import load_model
 
     return load_model(path)
-
-
-def read_example(path: PathLike) -> Array | Model:
-    source = load_example(path, Reading())
-    return source if isinstance(source, Model) else source.pixels

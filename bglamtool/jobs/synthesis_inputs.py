@@ -15,7 +15,7 @@ from bglamtool.evaluation.reference import Reference
 from bglamtool.imaging.conversion import common_kind
 from bglamtool.imaging.profiles import to_common_profile, to_profile
 from bglamtool.io.files import PathLike
-from bglamtool.io.images import load_image
+from bglamtool.io.reading import Reading
 from bglamtool.jobs.closing_verdict import closing_verdict, reference_for
 from bglamtool.jobs.model_or_image import load_example
 from bglamtool.jobs.synthesis_request import ALPHA, Request
@@ -51,7 +51,7 @@ class SynthesisInputs:
         self._masks = self._read_each("--mask", request.masks, lambda p: Raster(read_mask(p)))
         self._example_guides = self._read_each("--example-guide", request.example_guides, _map)
         self._guide = None if request.guide is None else _map(request.guide)
-        self._references = {name: load_image(p) for name, p in request.image_options.items()}
+        self._references = {name: Reading().image(p) for name, p in request.image_options.items()}
 
     @property
     def map_outputs(self) -> list[str]:
@@ -204,7 +204,7 @@ class SynthesisInputs:
 
 
 def _map(path: PathLike) -> Raster:
-    return load_image(path, alpha="data")
+    return Reading(alpha="data").image(path)
 
 
 def _within(masks: Sequence[Array | None]) -> Array | None:

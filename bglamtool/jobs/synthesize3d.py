@@ -37,7 +37,7 @@ def synthesize3d(
     batch: Batch,
     *examples: str,
     output: str,
-    size: int | Sequence[int] = 64,
+    size: int | Sequence[int] = (64, 64, 64),
     mask: str | None = None,
     seed: int = 0,
     **options: Any,

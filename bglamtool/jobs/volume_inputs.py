@@ -6,11 +6,11 @@ from dataclasses import replace
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError, blaming
 from bglamtool.core.notices import Notice, listening, note, notify, warn
-from bglamtool.core.raster import Raster, Spacing
+from bglamtool.core.raster import Raster
 from bglamtool.imaging.round_core import surround_of
 from bglamtool.io.files import PathLike
 from bglamtool.io.reading import Reading
-from bglamtool.io.volumes import is_scan, is_volume, load_volume, only_slice
+from bglamtool.io.volumes import is_scan, is_volume, only_slice
 from bglamtool.synthesis.solid.preparation import spread_mask
 
 
@@ -63,15 +63,8 @@ def load_mask(reading: Reading, path: PathLike) -> Array:
     """Of (rows, columns), or with planes first if the file is a volume."""
     if not (is_volume(path) or is_scan(path, reading.raw)):
         return reading.mask(path)
-    # A mask without a header has the size of its example, and a byte a voxel.
-    raw = reading.raw and reading.raw.partition(":")[0] + ":uint8"
-    labels = load_volume(path, raw=raw, spacing=Spacing((1,))).with_channels
-    labels = labels[..., :-1] if labels.shape[-1] in (2, 4) else labels
-    if reading.mask_label is None:
-        chosen = (labels != 0).any(axis=-1)
-    elif not (chosen := (labels == reading.mask_label).all(axis=-1)).any():
-        raise InputError(f"{path}: has no label {reading.mask_label}; check --mask-label")
-    return (chosen[0] if len(chosen) == 1 else chosen) ^ reading.invert_mask
+    chosen = reading.volume_mask(path)
+    return chosen[0] if len(chosen) == 1 else chosen
 
 
 def masked(example: Raster, mask: Array | None, path: PathLike) -> Raster:

@@ -56,7 +56,7 @@ def apply_guide(
     if example_guide is None and channels == 1:
         # Black asks for the darkest parts and white for the lightest, however close they are.
         gray, (dark, light) = luminance(target)[..., None], np.quantile(values, (0.1, 0.9))
-        tones = shares_of(gray, label_range(target) or value_range(gray))
+        tones = shares_of(gray, label_range(target) or value_range(gray)).clip(0, 1)
         wanted = (dark + (light - dark) * tones).astype(_FLOAT)
     else:
         wanted = shares[-1].clip(values.min(axis=0), values.max(axis=0))

@@ -43,13 +43,13 @@ def gray(bglamtool, samples):
 def results(bglamtool):
     """For an image saved without an extension: each command's figures and first channel."""
 
-    def run(image, extension="png", commands=COMMANDS):
+    def run(image, extension="png", commands=COMMANDS, says=""):
         library.write_image(f"x.{extension}", image)
         os.replace(f"x.{extension}", "x")
         found = {}
         for line in commands:
             outcome = bglamtool(*line.split(" "), "--json")
-            assert (outcome.status, outcome.err) == (0, ""), line
+            assert (outcome.status, outcome.err) == (0, says), line
             pixels = np.load("out.npy") if "out.npy" in line else None
             if line.startswith("synthesize") and image.ndim == 3:
                 assert (pixels.shape[-1], pixels.dtype) == (image.shape[2], image.dtype)
@@ -69,7 +69,11 @@ def test_what_lies_under_transparent_pixels_changes_nothing(gray, results):
     one = np.dstack([gray, gray.T, gray, np.full_like(gray, 255)]).astype(np.uint16) * 16
     other = one.copy()
     one[5:14, :12], other[5:14, :12] = 0, (65535, 9, 30000, 0)
-    np.testing.assert_equal(results(one), results(other, "tif"))
+    says = (
+        "bglamtool: x: transparency is taken as a hole, and left out; "
+        "else give --alpha texture or data\n"
+    )
+    np.testing.assert_equal(results(one, says=says), results(other, "tif", says=says))
 
 
 @pytest.mark.parametrize(
@@ -117,7 +121,9 @@ def test_a_cut_out_is_classified_by_what_shows(bglamtool, gray):
     assert [(tile["top"], tile["left"]) for tile in tiles] == [(0, 0)]
     assert "mostly transparent" in bglamtool("classify", "cluster", "cut.png", "--tile", 64).err
     library.write_image("cut.png", cut * 0)
-    bglamtool("classify", "similar", "cut.png", ".").assert_refused("cut.png", "0 visible")
+    similar = "classify", "similar", "cut.png", "."
+    assert "alpha is 0 everywhere" in bglamtool(*similar).err
+    bglamtool(*similar, "--alpha", "hole").assert_refused("cut.png", "0 visible")
 
 
 def test_folders_give_images_of_any_name_and_predictions_serve_as_labels(bglamtool, gray):

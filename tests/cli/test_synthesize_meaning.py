@@ -6,7 +6,8 @@ import pytest
 
 from bglamtool import InputWarning, Raster, load_image, read_image, synthesize, write_image
 from bglamtool.core.transparency import alpha_role
-from bglamtool.imaging.profiles import is_srgb, to_profile
+from bglamtool.imaging.profiles import to_profile
+from bglamtool.io.icc import is_srgb
 from bglamtool.synthesis.table import METHODS
 
 WIDE = imagecodecs.cms_profile("adobergb")
