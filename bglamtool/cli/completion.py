@@ -2,8 +2,6 @@
 
 import click
 
-from bglamtool.synthesis.table import METHODS, options_of
-
 _VARIABLE = "_BGLAMTOOL_COMPLETE"
 
 
@@ -25,6 +23,8 @@ def completion(context: click.Context, shell: str) -> None:
 
 def offer_values(command: click.Command) -> None:
     """While completing: text parameters take files, except those that take names."""
+    from bglamtool.synthesis.table import METHODS, options_of
+
     names = {n: o.allowed for n, o in options_of(METHODS).items() if isinstance(o.allowed, tuple)}
     names |= {"extension": ("png", "tif", "jpg", "webp"), "save": ("matrices", "plot", "model")}
     names |= {"method": tuple(METHODS), "methods": tuple(METHODS), "direction": ("x", "y", "z")}

@@ -1,6 +1,5 @@
 """Tells of the pictures that a search of folders passed over."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,7 +19,7 @@ _KINDS = (
     "dcm dicom ima nii nrrd nhdr mha mhd mgz mnc img vol vti vtk am npz h5 hdf hdf5 mat nc mrc rec "
     "czi lif lsm nd2 oib oif oir ims dm3 dm4 emd svs ndpi btf tf8 fits fit fts ecw sid bil bsq",
 )
-_PICTURE_NAME = re.compile(rf".*\.({'|'.join(' '.join(_KINDS).split())})(\.gz)?", re.I | re.DOTALL)
+_EXTENSIONS = frozenset(" ".join(_KINDS).split())
 _MOST_NAMED = 20
 
 
@@ -33,7 +32,8 @@ class Omissions:
         """Subfolders that were not searched."""
 
     def pass_over(self, file: Path) -> None:
-        if _PICTURE_NAME.fullmatch(file.name):
+        _, dot, extension = file.name.lower().removesuffix(".gz").rpartition(".")
+        if dot and extension in _EXTENSIONS:
             self.files.append(file)
 
     def tell(self) -> None:

@@ -50,7 +50,8 @@ def test_a_job_has_its_commands_defaults(name):
     command = cli
     for word in name.split():
         command = command.get_command(click.Context(command), word)
-    parsed = command.make_context(name, [], resilient_parsing=True).params
+    # Click keeps the help flag of a command's first context for all later ones.
+    parsed = command.make_context(name, [], resilient_parsing=True, **cli.context_settings).params
     for key, parameter in inspect.signature(load_job(name)).parameters.items():
         if parameter.default is not parameter.empty:
             same = {"view": "35,25", "size": (640, 640)} if name == "render" else {}
