@@ -24,6 +24,8 @@ class Example(NamedTuple):
     """(row, column, channel): what a painted guide is compared with."""
     demand: Array | None = None
     """(row, column): how much that guide asks for each pixel. It takes the place of `share`."""
+    crisp: frozenset[int] = frozenset()
+    """The numbers of the layers whose values name things, and so must never be blended."""
 
     @property
     def weights(self) -> Array:

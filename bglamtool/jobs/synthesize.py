@@ -3,17 +3,14 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bglamtool.core.errors import InputError
 from bglamtool.core.notices import note, warn
 from bglamtool.io.files import check_outputs
-from bglamtool.io.formats import lossless_extension
 from bglamtool.io.images import check_writable, write_image
-from bglamtool.io.output_names import named_images
-from bglamtool.jobs.batch import Batch, Task, as_paths, is_one_file
+from bglamtool.jobs.batch import Batch, as_paths
 from bglamtool.jobs.progress import progress_bar
 from bglamtool.jobs.synthesis_inputs import SynthesisInputs
 from bglamtool.jobs.synthesis_request import Request
@@ -55,8 +52,10 @@ def synthesize(
         single = {"-o": output, "--preview": preview, "--convergence": convergence}
         mixing = {"--map": maps, "--weights": weights}
         _refuse_any(single | mixing, "does not go with --out-dir; leave one of them out")
+        from bglamtool.jobs.synthesize_folder import synthesize_each
+
         folder = Path(out_dir)
-        _each_to_folder(examples, request, folder, batch, extension, recursive, skip_existing)
+        synthesize_each(examples, request, folder, batch, extension, recursive, skip_existing)
         return
     folders = {path: os.path.isdir(path) for path in examples}
     _refuse_any(folders, "is a folder; use --out-dir for its outputs")
@@ -126,48 +125,3 @@ def _refuse_any(given: dict[str, Any], why: str) -> None:
     for name, value in given.items():
         if value:
             raise InputError(f"{name} {why}")
-
-
-def _each_to_folder(
-    examples: Sequence[str],
-    request: Request,
-    folder: Path,
-    batch: Batch,
-    form: str | None,
-    recursive: bool,
-    skip_existing: bool,
-) -> None:
-    extension = None if form is None else "." + form.lstrip(".").lower()
-    if extension is not None:
-        check_writable(f"--format {extension}", "uint8", 1)
-    for given in examples:
-        if os.path.isdir(given) and folder.is_dir() and folder.samefile(given):
-            raise InputError(f"--out-dir {folder}: is an input too; name a folder of its own")
-    request.check_once()
-    shared = request.files()
-    named = named_images(examples, recursive=recursive, leave_out=folder)
-
-    def outputs_of(task: Task[str]) -> list[str]:
-        return [task.detail + ending for ending in ([extension] if extension else [".png", ".tif"])]
-
-    tasks = [Task(path, os.path.join(folder, name)) for path, name in named.items()]
-    check_outputs((p for t in tasks for p in outputs_of(t)), [*named, *shared], new_folder=folder)
-    if skip_existing:
-        tasks = [task for task in tasks if not any(map(os.path.exists, outputs_of(task)))]
-        note(f"kept {len(named) - len(tasks)} of {len(named)} outputs")
-    request = request.with_files(batch.shared)._replace(threads=batch.threads_for(len(tasks)))
-    work = partial(_one_to_folder, request, extension)
-    for _, result in batch.run(work, tasks, alone=is_one_file(examples)):
-        batch.result(*result)
-
-
-def _one_to_folder(
-    request: Request, extension: str | None, task: Task[str]
-) -> tuple[dict[str, object], str]:
-    job = SynthesisInputs([task.source], request)
-    ((channels, dtype),) = job.kinds
-    output = task.detail + (extension or lossless_extension(dtype))
-    check_writable(output, dtype, channels)
-    (image,) = job.run(None)
-    write_image(output, image)
-    return job.summary(output, image)
