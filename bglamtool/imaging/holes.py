@@ -9,9 +9,16 @@ def blanked(image: Array, used: Array) -> Array:
     """`image` with a middling colour outside `used`, so that what was there sways nothing."""
     if used.all() or not used.any():
         return image
-    pixels = image[used]
-    sample = np.sort(pixels[:: len(pixels) // 1024 | 1], axis=0)
-    return np.where(used[..., None], image, sample[len(sample) // 2])
+    counts = np.count_nonzero(used, axis=1)
+    step, before = int(counts.sum()) // 1024 | 1, np.cumsum(counts) - counts
+    # Every so many of the used pixels, without a copy of them all.
+    firsts = enumerate((-before % step).tolist())
+    picked = [image[y, np.flatnonzero(used[y])[x::step]] for y, x in firsts if x < counts[y]]
+    sample = np.sort(np.concatenate(picked), axis=0)
+    result = image.copy()
+    for channel, value in enumerate(sample[len(sample) // 2]):
+        np.copyto(result[..., channel], value, where=~used)
+    return result
 
 
 def mirror_into_holes(image: Array, known: Array) -> Array:

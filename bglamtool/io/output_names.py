@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from functools import cache
 from itertools import count
@@ -38,6 +38,25 @@ def named_images(
             stems[path] = next(free for free in numbered if _folded(free) not in taken)
             taken.add(_folded(stems[path]))
     return stems
+
+
+def with_sets_apart(named: dict[Path, PurePath], sets: list[list[Path]]) -> dict[Path, PurePath]:
+    """`named`, with a subfolder for each set that shares a name with another folder's file.
+
+    The numbers that would tell those apart would not be the same for all of a set's files.
+    """
+    folders = defaultdict(set)
+    for path, name in named.items():
+        folders[_folded(name.parent / path.stem)].add(path.parent)
+    names, taken = dict(named), {_folded(up) for name in named.values() for up in name.parents}
+    for paths in sets:
+        above = named[paths[0]].parent
+        if any(len(folders[_folded(above / path.stem)]) > 1 for path in paths):
+            own = above / Path(os.path.abspath(paths[0])).parent.name
+            numbered = (PurePath(f"{own}-{n}") if n > 1 else own for n in count(1))
+            taken.add(_folded(own := next(free for free in numbered if _folded(free) not in taken)))
+            names |= {p: own / name for p, name in named_images(paths, recursive=False).items()}
+    return names
 
 
 def counterparts(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,14 +18,22 @@ from bglamtool.core.transparency import alpha_role
 from bglamtool.imaging.channels import Channels
 from bglamtool.imaging.conversion import to_common_kind
 from bglamtool.imaging.holes import blanked
+from bglamtool.imaging.crispness import is_crisp
+from bglamtool.synthesis.finishing import Finish, understood
 from bglamtool.synthesis.material import Material, as_material, layers_of
 from bglamtool.synthesis.transparency import RaisedAlpha, bled, usable_pixels
 
 PerExample = ArrayLike | Sequence[ArrayLike | None] | None
-Kind = Channels | RaisedAlpha
 
 _LEAST_SHARE = 1e-4
 _FEW_PIXELS = 64
+
+
+class Kind(NamedTuple):
+    """How to bring a method's result for one layer back to what the example's was."""
+
+    channels: Channels | RaisedAlpha
+    finish: Finish
 
 
 def is_several(given: object) -> TypeGuard[Sequence[Any]]:
@@ -60,15 +68,19 @@ def examples_of(
     keys = list(materials[0].maps)
     if any(set(material.maps) != set(keys) for material in materials):
         raise InputError("the examples have different maps; give each the same ones")
-    stacks, useds = [], []
+    stacks, useds, crisps = [], [], []
     masks = one_each(mask, len(materials), "masks")
     for number, (material, own_mask) in enumerate(zip(materials, masks, strict=True), 1):
         name = "the example" if len(materials) == 1 else f"example {number}"
         layers = layers_of(Material(material.colour, {k: material.maps[k] for k in keys}), name)
         check_example(layers[0], window, name)
         role = roles[number - 1] if roles else None
-        stacks.append((bled(layers[0]), *layers[1:]) if role == "texture" else layers)
-        useds.append(usable_pixels(layers[0], own_mask, role))
+        useds.append(used := usable_pixels(layers[0], own_mask, role))
+        layers = (bled(layers[0]), *layers[1:]) if role == "texture" else layers
+        names = [None, *map(str, keys)]
+        read = [understood(x, used, key) for x, key in zip(layers, names, strict=True)]
+        stacks.append([layer for layer, _ in read])
+        crisps.append(frozenset(n for n, (_, crisp) in enumerate(read) if crisp))
     # They are laid one under another, as wide as the widest.
     check_example_pixels(
         sum(len(used) for used in useds),
@@ -77,7 +89,8 @@ def examples_of(
     )
     alike = zip(*(to_common_kind(layers) for layers in zip(*stacks, strict=True)), strict=True)
     shares = _shares(weights, len(stacks))
-    return [Example(*parts) for parts in zip(alike, useds, shares, strict=True)]
+    crisp = frozenset.intersection(*(own for own, s in zip(crisps, shares, strict=True) if s))
+    return [Example(*parts, crisp=crisp) for parts in zip(alike, useds, shares, strict=True)]
 
 
 def roles_of(textures: Sequence[Any], alpha: str | Sequence[str | None] | None) -> list[str | None]:
@@ -99,7 +112,7 @@ def warn_if_scarce(example: Example) -> None:
 
 
 def narrowed(examples: Sequence[Example]) -> tuple[list[Example], list[Kind]]:
-    """The examples without what must not sway a method, and how to restore each layer's channels.
+    """The examples without what must not sway a method, and how to restore each layer.
 
     That is repeated gray, constant alpha, and whatever lies outside the pixels that are used.
     """
@@ -111,11 +124,21 @@ def narrowed(examples: Sequence[Example]) -> tuple[list[Example], list[Kind]]:
         pairs = zip(kinds, example.layers, strict=True)
         return example._replace(layers=tuple(blanked(k.narrow(x), example.used) for k, x in pairs))
 
-    return [narrow(example) for example in examples], kinds
+    narrow_ones = [narrow(example) for example in examples]
+    # The pixels around a hole come as an example too, but the result is made of the first alone.
+    crisp = examples[0].crisp
+    sources = [e for e in narrow_ones if e.share and e.crisp == crisp and e.used.any()]
+    finishes = (
+        Finish.fit([e.layers[n] for e in sources], [e.used for e in sources], n in crisp)
+        for n in range(len(kinds))
+    )
+    return narrow_ones, [Kind(*pair) for pair in zip(kinds, finishes, strict=True)]
 
 
 def widened(layers: Sequence[Array], kinds: Sequence[Kind]) -> list[Array]:
-    return [kind.widen(layer) for kind, layer in zip(kinds, layers, strict=True)]
+    """A method's results with their channels back, unit normals, and no blends in crisp layers."""
+    pairs = zip(kinds, layers, strict=True)
+    return [kind.channels.widen(kind.finish.apply(layer)) for kind, layer in pairs]
 
 
 def _shares(weights: Sequence[float] | None, count: int) -> list[float]:
@@ -133,4 +156,5 @@ def visible_colours(image: Array) -> Example:
     column = image[visible_pixels(image)][:, None]
     if not column.size:
         raise InputError("colours is fully transparent; give an image with visible pixels")
-    return Example((column,), np.ones(column.shape[:2], bool))
+    used = np.ones(column.shape[:2], bool)
+    return Example((column,), used, crisp=frozenset([0] if is_crisp(column, used, False) else []))

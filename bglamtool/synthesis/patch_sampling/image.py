@@ -9,7 +9,6 @@ from bglamtool.aura.source import Example
 from bglamtool.core.arrays import Array
 from bglamtool.core.memory import check_memory
 from bglamtool.core.seeds import derive
-from bglamtool.imaging.labels import label_colours
 from bglamtool.synthesis.patch_sampling import PatchOptions
 from bglamtool.synthesis.patch_sampling.layout import box_of, patch_side, spans_along
 from bglamtool.synthesis.patch_sampling.periodicity import Rhythm
@@ -31,7 +30,7 @@ def synthesize_patches(examples: Sequence[Example], options: PatchOptions) -> li
     search = Search(features, example.used, (height, width), rhythm)
 
     # A blend of two labels would be a third, or none at all.
-    are_labels = [label_colours(x[example.used]) is not None for x in example.layers]
+    are_labels = [number in example.crisp for number in range(len(example.layers))]
     is_cut = options.seam == "cut" or are_labels[0]
     sources = (features, *example.layers)
     outputs = [np.zeros((*options.shape, x.shape[2]), x.dtype) for x in sources]
