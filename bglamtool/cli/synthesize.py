@@ -12,6 +12,7 @@ from bglamtool.cli.common import (
     skip_existing_option,
 )
 from bglamtool.cli.method_options import method_options
+from bglamtool.cli.photograph_options import photograph_options
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.reading_options import IMAGES, MASKS, reading_options
 from bglamtool.cli.sizes import Size
@@ -37,7 +38,18 @@ def _parse_weights(
     metavar="EXT",
     help="Of the images in --out-dir.  [default: png, or tif]",
 )
+@click.option(
+    "--sets/--no-sets",
+    default=True,
+    help="With --out-dir, keep the maps of a material in register.  [default: yes]",
+)
+@click.option(
+    "--sets/--no-sets",
+    default=True,
+    help="In --out-dir, keep files named like a material's maps in register.  [default: sets]",
+)
 @click.option("--size", type=Size(), help="Of the output.  [default: twice the example]")
+@photograph_options
 @click.option("--weights", metavar="A,B", callback=_parse_weights, help="Each example's share.")
 @click.option("--mask", metavar="FILE", multiple=True, help="Use only its white part.")
 @click.option(
@@ -81,6 +93,7 @@ def synthesize(**options: Any) -> int:
     Examples:
       bglamtool synthesize stones.png -o floor.png --size 1024x512
       bglamtool synthesize stones.png -o floor.png --map bump.png floor_bump.png
+      bglamtool synthesize photo.jpg -o tile.png --size 1024 --scale fit
       bglamtool synthesize wall.jpg -o mended.png --inpaint crack.png
       bglamtool synthesize photos --out-dir tiles --size 512 --jobs 4
     """

@@ -8,6 +8,7 @@ from typing import Any
 
 from bglamtool.core.errors import InputError
 from bglamtool.core.notices import note, warn
+from bglamtool.imaging.framing import Framing
 from bglamtool.io.files import check_outputs
 from bglamtool.io.images import check_writable, write_image
 from bglamtool.jobs.batch import Batch, as_paths
@@ -34,19 +35,24 @@ def synthesize(
     extend: bool = False,
     make_tile: bool = False,
     border: int | None = None,
+    crop: Sequence[int] | None = None,
+    corners: Sequence[float] | None = None,
+    scale: float | str | None = None,
+    flatten: bool | float | None = None,
     preview: str | None = None,
     convergence: str | None = None,
     method: str = "aura",
     seed: int = 0,
     skip_existing: bool = False,
     recursive: bool = False,
+    sets: bool = True,
     **options: Any,
 ) -> None:
     """`options` are the method's own."""
     request = Request(
         *(batch.reading, method, options_set(METHODS, {}, options), seed, batch.threads, size),
         *(weights, as_paths(mask), maps, guide, as_paths(example_guide)),
-        *(inpaint, extend, make_tile, border),
+        *(inpaint, extend, make_tile, border, Framing(crop, corners, scale), flatten),
     )
     if out_dir is not None:
         single = {"-o": output, "--preview": preview, "--convergence": convergence}
@@ -55,13 +61,13 @@ def synthesize(
         from bglamtool.jobs.synthesize_folder import synthesize_each
 
         folder = Path(out_dir)
-        synthesize_each(examples, request, folder, batch, extension, recursive, skip_existing)
+        synthesize_each(examples, request, folder, batch, extension, recursive, skip_existing, sets)
         return
     folders = {path: os.path.isdir(path) for path in examples}
     _refuse_any(folders, "is a folder; use --out-dir for its outputs")
     if output is None:
         raise InputError("there is nowhere to write; give --output FILE, or --out-dir FOLDER")
-    several = {"--format": extension, "--scheduler": batch.workers.scheduler}
+    several = {"--format": extension, "--scheduler": batch.workers.scheduler, "--no-sets": not sets}
     _refuse_any(several, "applies to --out-dir; leave it out")
     if skip_existing and os.path.isfile(output):
         note(f"kept {output}")
