@@ -61,6 +61,11 @@ if TYPE_CHECKING:
         VolumeEvaluation as VolumeEvaluation,
         evaluate_volume as evaluate_volume,
     )
+    from bglamtool.imaging.flattening import (
+        flatten_light as flatten_light,
+        has_uneven_light as has_uneven_light,
+    )
+    from bglamtool.imaging.framing import reframe as reframe
     from bglamtool.io.animations import write_animation as write_animation
     from bglamtool.io.images import (
         load_image as load_image,
@@ -121,6 +126,8 @@ _NAMES = {
     "evaluation.reference": "Reference reference_of",
     "evaluation.verdict": "Evaluation evaluate",
     "evaluation.volumes": "evaluate_volume VolumeEvaluation Finding",
+    "imaging.flattening": "flatten_light has_uneven_light",
+    "imaging.framing": "reframe",
     "io.animations": "write_animation",
     "io.images": "load_image read_image write_image",
     "io.masks": "read_mask",

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from bglamtool.cli.common import batch_options, printing_options, recursive_option
+from bglamtool.cli.photograph_options import photograph_options
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.reading_options import IMAGES, MASKS, VOLUMES, reading_options
 
@@ -22,6 +23,7 @@ from bglamtool.cli.reading_options import IMAGES, MASKS, VOLUMES, reading_option
 @click.option(
     "--volume", "folder_holds", flag_value="volume", help="A folder holds one volume's slices."
 )
+@photograph_options
 @recursive_option
 @reading_options(*IMAGES, *VOLUMES, *MASKS)
 @batch_options

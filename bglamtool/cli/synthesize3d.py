@@ -6,6 +6,7 @@ import click
 
 from bglamtool.cli.common import printing_options, seed_option, threads_option
 from bglamtool.cli.method_options import method_options
+from bglamtool.cli.photograph_options import photograph_options
 from bglamtool.cli.printing import run_and_print
 from bglamtool.cli.reading_options import IMAGES, MASKS, VOLUMES, reading_options
 from bglamtool.cli.sizes import Size
@@ -20,6 +21,7 @@ from bglamtool.synthesis.solid.table import METHODS
 @click.option("--size", type=Size(3), default="64", show_default=True, help="Of the volume.")
 @click.option("--method", metavar="NAME", help=f"{', '.join(METHODS)}.  [default: chosen]")
 @click.option("--mask", metavar="FILE", help="Use only the example's pixels that are set in FILE.")
+@photograph_options
 @method_options(METHODS)
 @seed_option
 @reading_options(*IMAGES, *VOLUMES, *MASKS)

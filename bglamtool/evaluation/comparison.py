@@ -18,6 +18,7 @@ from bglamtool.evaluation.reference import reference_of
 from bglamtool.evaluation.verdict import Evaluation, compare as compare_image
 from bglamtool.evaluation.volume_reference import standard_of
 from bglamtool.evaluation.volumes import compare_volume
+from bglamtool.imaging.flattening import lightings
 from bglamtool.synthesis.options import Options, Progress, ProgressCallback, output_shape
 from bglamtool.synthesis.solid.options import SolidOptions
 from bglamtool.synthesis.solid.synthesize import synthesize3d
@@ -132,11 +133,16 @@ def _run(example: ArrayLike, size: Any, solid: bool, method: str, **settings: An
 def _judge_of(
     example: ArrayLike, solid: bool, threads: int | None
 ) -> Callable[[Array], Evaluation]:
-    if solid:
-        standard = standard_of(example, LEVELS, WINDOW, threads)
-        return lambda volume: compare_volume(standard, volume, threads=threads)
-    reference = reference_of(example, levels=LEVELS, window=WINDOW, threads=threads)
-    return lambda image: compare_image(reference, image, threads=threads)
+    def judge_by(own: Array) -> Callable[[Array], Evaluation]:
+        if solid:
+            return partial(
+                compare_volume, standard_of(own, LEVELS, WINDOW, threads), threads=threads
+            )
+        reference = reference_of(own, levels=LEVELS, window=WINDOW, threads=threads)
+        return partial(compare_image, reference, threads=threads)
+
+    judges = [judge_by(own) for own in lightings(np.asarray(example))]
+    return lambda output: min((judge(output) for judge in judges), key=lambda e: e.score)
 
 
 def _judged(trial: Trial, judge: Callable[[Array], Evaluation]) -> Trial:

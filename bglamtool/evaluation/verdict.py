@@ -26,6 +26,7 @@ from bglamtool.evaluation.reference import BYTES_A_PIXEL, Reference, reference_o
 from bglamtool.evaluation.signature import Signature, signature_of
 from bglamtool.evaluation.tolerances import tolerances
 from bglamtool.evaluation.value_ranges import matching_span
+from bglamtool.imaging.flattening import lightings
 from bglamtool.imaging.strays import without_strays
 
 # The score is this norm of the gaps: close to the worst, but several near their limits add up.
@@ -66,7 +67,9 @@ def evaluate(
 
     Eight gaps between the two are measured, such as in pattern, contrast and colours. With g the
     largest share of its tolerance that a gap uses, the score is `sum(g**4) ** (1 / 4)`, and at most
-    1 is a success. Fully transparent pixels of either image do not count.
+    1 is a success. Fully transparent pixels of either image do not count. If the example
+    `has_uneven_light`, the output may have kept or levelled it: the better score counts. A
+    `Reference` is taken as it is.
 
     Args:
         example: An image, or a `Reference`, which brings its own mask, levels and window.
@@ -80,11 +83,15 @@ def evaluate(
     >>> evaluate(stripes, np.tile(stripes, (2, 2))).verdict, evaluate(stripes, stripes.T).verdict
     ('success', 'failure')
     """
-    if not isinstance(example, Reference):
-        example = reference_of(example, mask=mask, levels=levels, window=window, threads=threads)
-    elif mask is not None:
-        raise InputError("a mask cannot be applied to a reference; give it to reference_of")
-    return compare(example, output, threads=threads)
+    if isinstance(example, Reference):
+        if mask is not None:
+            raise InputError("a mask cannot be applied to a reference; give it to reference_of")
+        return compare(example, output, threads=threads)
+    references = (
+        reference_of(own, mask=mask, levels=levels, window=window, threads=threads)
+        for own in lightings(as_image(example, "the example"), mask)
+    )
+    return min((compare(r, output, threads=threads) for r in references), key=lambda e: e.score)
 
 
 def compare(reference: Reference, output: ArrayLike, *, threads: int | None = None) -> Evaluation:

@@ -32,6 +32,7 @@ from bglamtool.evaluation.tolerances import AXIS_WIDENING, OBLIQUE_WIDENING
 from bglamtool.evaluation.value_ranges import matching_span
 from bglamtool.evaluation.verdict import Evaluation, band_of, score_of, verdict_of
 from bglamtool.evaluation.volume_reference import Examples, Standard, judged_axes, standard_of
+from bglamtool.imaging.flattening import flattened
 
 _SUCCESS = "its slices look like the example, and it changes smoothly from one to the next"
 _SLICES_SUCCESS = "they look like the example"
@@ -75,7 +76,8 @@ def evaluate_volume(
 ) -> VolumeEvaluation:
     """Whether the slices of `volume` look like `example`, and change smoothly from one to the next.
 
-    These are the two goals of section 5.6 of Qin's thesis.
+    These are the two goals of section 5.6 of Qin's thesis. As in `evaluate`, an image's uneven
+    light may have been kept or levelled.
 
     Args:
         example: An image or a `Reference`, a list of three (for slices across x, y and z), or a
@@ -91,8 +93,28 @@ def evaluate_volume(
     'success'
     """
     given: list[Any] = list(example) if isinstance(example, list | tuple) else [example]
+    even = [*map(_levelled, given)]
+    is_same = all(new is old for new, old in zip(even, given, strict=True))
+    forms = [given] if is_same else [given, even]
+    results = (_evaluate(own, volume, levels, window, threads) for own in forms)
+    return min(results, key=lambda result: result.score)
+
+
+def _levelled(example: Any) -> Any:
+    if isinstance(example, Raster) and not example.is_volume:
+        pixels = flattened(example.pixels, example.valid, example.alpha, None)
+        return example if pixels is example.pixels else replace(example, pixels=pixels)
+    is_image = (
+        isinstance(example, np.ndarray) and example.ndim > 1 and not looks_like_volume(example)
+    )
+    return flattened(example, None, None, None) if is_image else example
+
+
+def _evaluate(
+    given: list[Any], volume: ArrayLike | Raster, levels: int, window: int, threads: int | None
+) -> VolumeEvaluation:
     if not any(isinstance(one, Raster) for one in (*given, volume)):
-        standard = standard_of(cast(Examples, example), levels, window, threads)
+        standard = standard_of(given, levels, window, threads)
         return compare_volume(standard, cast(ArrayLike, volume), threads=threads)
     from bglamtool.evaluation.judges import VolumeJudge
 

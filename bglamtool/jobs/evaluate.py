@@ -1,15 +1,19 @@
 """The job `evaluate`: judges outputs against their example."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from bglamtool.aura.levels import check_levels
 from bglamtool.core.errors import InputError, check_window
 from bglamtool.evaluation.verdict import Evaluation
+from bglamtool.imaging.flattening import check_flatten
+from bglamtool.imaging.framing import Framing
 from bglamtool.io.files import check_outputs
 from bglamtool.io.tables import optional_csv
 from bglamtool.jobs.batch import Batch
-from bglamtool.jobs.evaluation_pairs import Criteria, arrange
+from bglamtool.jobs.evaluation_pairs import arrange
+from bglamtool.jobs.fair_judge import Criteria
 from bglamtool.jobs.volume_inputs import load_mask
 from bglamtool.reporting.verdict_text import describe
 
@@ -26,6 +30,10 @@ def evaluate(
     levels: int = 8,
     window: int = 5,
     mask: str | None = None,
+    crop: Sequence[int] | None = None,
+    corners: Sequence[float] | None = None,
+    scale: float | str | None = None,
+    flatten: bool | float | None = None,
     plot: str | None = None,
     csv: str | None = None,
     folder_holds: str | None = None,
@@ -33,6 +41,7 @@ def evaluate(
 ) -> None:
     # Checked first, so that the example is not blamed for them.
     levels, window = check_levels(levels), check_window(window)
+    framing, flatten = Framing(crop, corners, scale).checked(), check_flatten(flatten)
     case = arrange(
         example, outputs, folder_holds or ("volume" if plot else None), recursive, batch.reading
     )
@@ -46,7 +55,8 @@ def evaluate(
         check_plot_path(plot)
     check_outputs([plot, csv], [*case.inputs(), mask])
     used = None if mask is None else load_mask(batch.reading, mask)
-    judge = case.judge(Criteria(used, levels, window, batch.threads_for(len(case.tasks))))
+    threads = batch.threads_for(len(case.tasks))
+    judge = case.judge(Criteria(used, levels, window, threads, framing, flatten))
 
     judged: list[Judged] = []
     alone = len(case.tasks) == 1 and not case.streams

@@ -7,11 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError, blaming
 from bglamtool.core.notices import warn
 from bglamtool.core.raster import Raster
-from bglamtool.evaluation.judges import ImageJudge, VolumeJudge
 from bglamtool.evaluation.verdict import Evaluation
 from bglamtool.io.files import PathLike
 from bglamtool.io.folders import each_image, is_image_file, natural_order, visible_entries
@@ -24,6 +22,7 @@ from bglamtool.io.volume_folders import Contents, contents_of, leads_with_volume
 from bglamtool.io.volume_formats import is_volume_name, stem_of
 from bglamtool.io.volumes import is_volume
 from bglamtool.jobs.batch import Task
+from bglamtool.jobs.fair_judge import Criteria, FairJudge
 from bglamtool.jobs.volume_inputs import (
     load_any,
     load_output,
@@ -36,13 +35,6 @@ Judge = Callable[[Task[Any]], Evaluation]
 Load = Callable[[Reading, PathLike], Raster]
 _EITHER = (".npy", ".tif", ".tiff")
 _NO_PARTNER = "nothing is paired with them by name"
-
-
-class Criteria(NamedTuple):
-    mask: Array | None
-    levels: int
-    window: int
-    threads: int
 
 
 class Case(NamedTuple):
@@ -168,7 +160,6 @@ def _judge_for(
     paths: Sequence[PathLike], of_volumes: bool, reading: Reading, criteria: Criteria
 ) -> Judge:
     examples = [masked(load_any(reading, path), criteria.mask, path) for path in paths]
-    settings = criteria.levels, criteria.window, criteria.threads
     if of_volumes:
         for example, path in zip(examples, paths, strict=True):
             warn_of_round_core(example, path)
@@ -179,9 +170,7 @@ def _judge_for(
             examples = to_common_profile(examples)
         if not of_volumes and examples[0].is_volume:
             raise InputError("is a volume, and its output is a picture; give a slice of it")
-        judge = (
-            VolumeJudge(examples, *settings) if of_volumes else ImageJudge(examples[0], *settings)
-        )
+    judge = FairJudge(examples, paths, of_volumes, criteria)
     # An output's alpha means what its example's does.
     reading = reading._replace(alpha=reading.alpha or examples[0].alpha)
     return partial(_judge, load_solid if of_volumes else Reading.image, reading, judge)

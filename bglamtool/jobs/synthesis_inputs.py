@@ -17,12 +17,22 @@ from bglamtool.imaging.profiles import to_common_profile, to_profile
 from bglamtool.io.files import PathLike
 from bglamtool.io.reading import Reading
 from bglamtool.jobs.closing_verdict import closing_verdict, reference_for
+from bglamtool.jobs.framed_examples import (
+    framed,
+    frames_of,
+    is_unevenly_lit,
+    levelled,
+    refuse_framing,
+    suggest_fit,
+)
 from bglamtool.jobs.model_or_image import load_example
 from bglamtool.jobs.synthesis_request import ALPHA, Request
 from bglamtool.synthesis.material import Material
-from bglamtool.synthesis.options import ProgressCallback
+from bglamtool.synthesis.options import Options, ProgressCallback, output_shape
 from bglamtool.synthesis.synthesize import synthesize
 from bglamtool.synthesis.transparency import usable_pixels
+
+_WIDEST = 4096
 
 
 class SynthesisInputs:
@@ -37,13 +47,15 @@ class SynthesisInputs:
         if self._model and (len(sources) > 1 or needs_pixels or request.keeps_pixels):
             raise InputError("a model holds no pixels to mix, mask, map or keep; give the image")
         self._examples = self._in_one_profile([s for s in sources if isinstance(s, Raster)])
-        for path, example in zip(paths, self._examples, strict=False):
-            with blaming(path):
-                check_example(example.with_channels, request.own.get("window"))
+        del sources  # Lest a photograph outlive its smaller copy.
+        if self._model is not None:
+            refuse_framing(request.framing, request.flatten, paths[0], "a model")
         self._maps = {
             out: self._read_each(f"--map ... {out}", [m for m, o in request.maps if o == out], _map)
             for out in dict.fromkeys(out for _, out in request.maps)
         }
+        # The kind of a map is told from its name, which may be the input's or the output's.
+        self._map_names = {out: f"{source} > {out}" for source, out in reversed(request.maps)}
         self._hole = self._read_hole()
         # With a hole, the flags for masks are meant for it.
         plain = reading._replace(invert_mask=False, mask_label=None)
@@ -52,6 +64,13 @@ class SynthesisInputs:
         self._example_guides = self._read_each("--example-guide", request.example_guides, _map)
         self._guide = None if request.guide is None else _map(request.guide)
         self._references = {name: Reading().image(p) for name, p in request.image_options.items()}
+        self._reframe()
+        for path, example in zip(paths, self._examples, strict=False):
+            # A hole is filled from its surroundings alone, however large the image is.
+            corner = np.s_[:_WIDEST, :_WIDEST] if request.inpaint is not None else ...
+            with blaming(path):
+                check_example(example.with_channels[corner], request.own.get("window"))
+        self._examples = [self._levelled(number) for number in range(len(self._examples))]
 
     @property
     def map_outputs(self) -> list[str]:
@@ -70,8 +89,9 @@ class SynthesisInputs:
         request = self._request
         settings = {"method": request.method, "seed": request.seed, "threads": request.threads}
         settings = {**settings, **request.own, "progress": progress}
+        named = {self._map_names[out]: maps for out, maps in self._maps.items()}
         materials = [
-            Material(example.pixels, {out: maps[number].pixels for out, maps in self._maps.items()})
+            Material(example.pixels, {name: maps[number].pixels for name, maps in named.items()})
             for number, example in enumerate(self._examples)
         ]
         with blaming(", ".join(map(str, self._paths))):
@@ -108,6 +128,42 @@ class SynthesisInputs:
                 note(f"{path}: converted to the other example's colour profile")
         return alike
 
+    def _reframe(self) -> None:
+        """Crops, straightens and scales each example with all that lies in register with it."""
+        request, guide, examples = self._request, self._guide, self._examples
+        output = None if guide is None else guide.pixels.shape[:2]
+        if request.size is not None:
+            output = Options(output_shape(request.size, ())).shape
+        limited = request.inpaint is None
+        frames = frames_of(examples, self._paths, request.framing, output, limited=limited)
+        for number, (frame, path) in enumerate(zip(frames, self._paths, strict=False)):
+            if frame.is_whole(examples[number].pixels.shape):
+                continue
+            examples[number] = framed(examples[number], frame, path)
+            for out, maps in self._maps.items():
+                maps[number] = frame.raster(maps[number], self._map_names[out])
+            if self._example_guides:
+                self._example_guides[number] = frame.raster(self._example_guides[number], "")
+            if (own := number - len(examples) + len(self._masks)) >= 0:
+                self._masks[own] = Raster(frame.picked(self._masks[own].pixels))
+            if number == 0 and self._hole is not None:
+                is_alpha = request.inpaint == ALPHA
+                self._hole = self._read_hole() if is_alpha else frame.covering(self._hole)
+        if frames and output and not request.keeps_pixels:
+            suggest_fit(frames[0], self._paths[0], request.framing, output)
+
+    def _levelled(self, number: int) -> Raster:
+        request, example, path = self._request, self._examples[number], self._paths[number]
+        hole = self._hole if number == 0 else None
+        mask = _within([self._mask(number), None if hole is None else ~hole])
+        is_placed = self._guide is not None or "coarse" in self._references
+        if request.flatten is None and (is_placed or request.keeps_pixels):
+            wraps = request.extend or request.make_tile
+            if wraps and is_unevenly_lit(example, mask, path):
+                note(f"{path}: its uneven light is kept, and will show; --flatten levels it")
+            return example
+        return levelled(example, mask, request.flatten, path)
+
     def _valid(self, number: int) -> Array | None:
         layers = [self._examples[number], *(maps[number] for maps in self._maps.values())]
         return _within([layer.valid for layer in layers])
@@ -133,6 +189,7 @@ class SynthesisInputs:
             mask=masks if any(mask is not None for mask in masks) else None,
             example_guide=[own.pixels for own in self._example_guides] or None,
             alpha=[example.alpha for example in self._examples],
+            flatten=False,
             **settings,
         )
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from bglamtool.core.errors import InputError
+from bglamtool.imaging.flattening import Flatten, check_flatten
+from bglamtool.imaging.framing import FIT, Framing
 from bglamtool.io.files import PathLike, open_input
 from bglamtool.io.reading import Reading
 from bglamtool.synthesis.options import ImageOption, output_shape
@@ -30,6 +32,8 @@ class Request(NamedTuple):
     extend: bool
     make_tile: bool
     border: int | None
+    framing: Framing = Framing()
+    flatten: Flatten = None
 
     @property
     def keeps_pixels(self) -> bool:
@@ -65,6 +69,10 @@ class Request(NamedTuple):
     def check_combination(self, examples: int) -> None:
         asked = {"--inpaint": self.inpaint, "--extend": self.extend, "--make-tile": self.make_tile}
         modes = [name for name, value in asked.items() if value not in (None, False)]
+        self.framing.checked()
+        check_flatten(self.flatten)
+        if self.framing.scale == FIT and self.size is None and self.guide is None:
+            raise InputError(f"--scale {FIT} needs the output's size; give --size, or a factor")
         if self.border is not None and not self.make_tile:
             raise InputError("--border applies to --make-tile; give both, or neither")
         has_mask = self.masks or self.inpaint is not None

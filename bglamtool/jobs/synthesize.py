@@ -52,7 +52,9 @@ def synthesize(
     request = Request(
         *(batch.reading, method, options_set(METHODS, {}, options), seed, batch.threads, size),
         *(weights, as_paths(mask), maps, guide, as_paths(example_guide)),
-        *(inpaint, extend, make_tile, border, Framing(crop, corners, scale), flatten),
+        *(inpaint, extend, make_tile, border),
+        framing=Framing(crop, corners, scale),
+        flatten=flatten,
     )
     if out_dir is not None:
         single = {"-o": output, "--preview": preview, "--convergence": convergence}

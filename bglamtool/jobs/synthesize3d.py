@@ -15,7 +15,10 @@ from bglamtool.core.notices import note, warn
 from bglamtool.core.raster import Raster, Spacing
 from bglamtool.evaluation.judges import VolumeJudge
 from bglamtool.imaging.conversion import common_kind
+from bglamtool.imaging.flattening import Flatten, check_flatten
+from bglamtool.imaging.framing import Framing
 from bglamtool.imaging.profiles import to_common_profile
+from bglamtool.imaging.resampling import has_palette
 from bglamtool.imaging.voxel_sizes import are_equal, resampled, sizes_in
 from bglamtool.io.length_units import spacing_text
 from bglamtool.io.reading import Reading
@@ -23,6 +26,7 @@ from bglamtool.io.slice_folders import holds_slices
 from bglamtool.io.volumes import check_volume_writable, is_scan, is_volume, voxel_size, write_volume
 from bglamtool.jobs.batch import Batch
 from bglamtool.jobs.closing_verdict import NO_VERDICT, reference_for
+from bglamtool.jobs.framed_examples import framed, frames_of, levelled, refuse_framing, suggest_fit
 from bglamtool.jobs.model_or_image import load_example
 from bglamtool.jobs.progress import progress_bar
 from bglamtool.jobs.volume_inputs import load_any, load_mask, masked, warn_of_round_core
@@ -39,12 +43,19 @@ def synthesize3d(
     output: str,
     size: int | Sequence[int] = (64, 64, 64),
     mask: str | None = None,
+    crop: Sequence[int] | None = None,
+    corners: Sequence[float] | None = None,
+    scale: float | str | None = None,
+    flatten: bool | float | None = None,
     seed: int = 0,
     **options: Any,
 ) -> None:
     """`options` are those of the library's `synthesize3d`."""
+    framing = Framing(crop, corners, scale).checked()
+    check_flatten(flatten)
     used = None if mask is None else load_mask(batch.reading, mask)
     sources = _in_one_profile([_load(batch.reading, path, used) for path in examples])
+    sources = _prepared(sources, examples, framing, flatten, SolidOptions(size).shape)
     samples = [
         s.palette[None] if isinstance(s, Model) else s.pixels[0] if s.is_volume else s.pixels
         for s in sources
@@ -64,7 +75,9 @@ def synthesize3d(
         options |= {"seed": seed, "threads": batch.threads, "mask": masks, "alpha": roles}
         diagonals = bool(options.get("diagonals"))
         method = options.get("method") or choose_method(arrays, diagonals, masks, roles)
-        voxels = grow(arrays, fine, progress=lambda s: show(s.fraction, s.stage), **options)
+        voxels = grow(
+            arrays, fine, flatten=False, progress=lambda s: show(s.fraction, s.stage), **options
+        )
     volume = Raster(voxels, profile=rasters[0].profile if rasters else None, is_volume=True)
     if fine != shape:
         picks = ((np.arange(side) + 0.5) * n // side for side, n in zip(shape, fine, strict=True))
@@ -91,6 +104,30 @@ def _load(reading: Reading, path: str, mask: Array | None) -> Source:
     elif mask is not None:
         raise InputError(f"{path}: a model has no pixels to mask; give --mask to analyze instead")
     return source
+
+
+def _prepared(
+    sources: list[Source],
+    paths: Sequence[str],
+    framing: Framing,
+    flatten: Flatten,
+    shape: Sequence[int],
+) -> list[Source]:
+    """With the images framed and levelled."""
+    for source, path in zip(sources, paths, strict=True):
+        if not _is_image(source):
+            kind = "a model" if isinstance(source, Model) else "a volume"
+            refuse_framing(framing, flatten, path, kind)
+    images = {n: source for n, source in enumerate(sources) if _is_image(source)}
+    names, face = [paths[n] for n in images], sorted(shape)[1:]
+    frames = frames_of([*images.values()], names, framing, face)
+    for (number, image), frame, name in zip(images.items(), frames, names, strict=True):
+        image = framed(image, frame, name)
+        images[number] = levelled(image, image.valid, flatten, name)
+        # A segmented section is meant to be larger than its volume.
+        if not has_palette(image.with_channels):
+            suggest_fit(frame, name, framing, face)
+    return [images.get(number, source) for number, source in enumerate(sources)]
 
 
 def _in_one_profile(sources: list[Source]) -> list[Source]:

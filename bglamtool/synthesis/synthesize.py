@@ -13,10 +13,12 @@ from bglamtool.core.arrays import as_image, visible_pixels
 from bglamtool.core.errors import InputError, check_choice, refuse_unused
 from bglamtool.core.threads import thread_count
 from bglamtool.imaging.conversion import convert_like
+from bglamtool.imaging.flattening import check_flatten
 from bglamtool.imaging.holes import blanked
 from bglamtool.synthesis import examples as prepare, table
 from bglamtool.synthesis.examples import PerExample
 from bglamtool.synthesis.guides import apply_guide
+from bglamtool.synthesis.lighting import evenly_lit
 from bglamtool.synthesis.material import Material, Texture, shaped_like
 from bglamtool.synthesis.options import ImageOption, ProgressCallback, enlarged_shape, output_shape
 
@@ -45,6 +47,7 @@ def synthesize(
     guide: ArrayLike | None = None,
     example_guide: PerExample = None,
     alpha: str | Sequence[str | None] | None = None,
+    flatten: bool | float | None = None,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
     **more: object,
@@ -55,7 +58,7 @@ def synthesize(
 
     Args:
         example: An image, a `Material`, a list of either to mix, or a `Model`, which gives what its
-            example gives with `refine=False`.
+            example gives with `refine=False` and `flatten=False`.
         size: A side or (rows, columns). By default the guide's, four times that of `coarse`, or
             twice the example's.
         method: "aura", "aura-classic", "glcm", "sglam", "heeger-bergen", "portilla-simoncelli",
@@ -81,6 +84,9 @@ def synthesize(
         example_guide: The example, painted as `guide` is; with several examples, a list.
         alpha: What transparency means: a "hole" that is left out, gaps that belong to the
             "texture", or "data" like a fourth colour. By default it is chosen.
+        flatten: The strength with which `flatten_light` levels the example's colours; False keeps
+            its light. By default that is 1 if it `has_uneven_light`, unless `guide` or `coarse`
+            places its parts.
         threads: How many threads to use; by default all cores. The result is the same.
         progress: A function that gets a `Progress` after each sweep.
         **more: Any further option that the method declares.
@@ -100,6 +106,7 @@ def synthesize(
     if isinstance(example, Model):
         if method != "aura":
             raise InputError(f"a model is for the method aura; give {method} the example itself")
+        asked |= {"flatten"} if check_flatten(flatten) else set()
         refuse_unused(table.binding(asked), "a model, which is already built")
         options = table.METHODS[method].options(
             output_shape(size, example.example_shape), **settings
@@ -109,7 +116,10 @@ def synthesize(
 
     textures: Sequence[Any] = example if prepare.is_several(example) else [example]
     roles = prepare.roles_of(textures, alpha)
-    examples, kinds = prepare.narrowed(prepare.examples_of(textures, mask, weights, window, roles))
+    if flatten is None and (guide is not None or coarse is not None):
+        flatten = False
+    examples = prepare.examples_of(textures, mask, weights, window, roles)
+    examples, kinds = prepare.narrowed(evenly_lit(examples, roles, flatten))
     for one in examples:
         prepare.warn_if_scarce(one)
     asked |= {table.MIXING} if len(examples) > 1 else set()

@@ -14,7 +14,9 @@ from bglamtool.core.notices import note
 from bglamtool.core.threads import thread_count
 from bglamtool.core.transparency import ROLES
 from bglamtool.imaging.encoding import Encoding
+from bglamtool.imaging.flattening import check_flatten
 from bglamtool.synthesis.examples import PerExample, examples_of, one_each, roles_of
+from bglamtool.synthesis.lighting import evenly_lit
 from bglamtool.synthesis.options import ProgressCallback
 from bglamtool.synthesis.solid.options import SolidOptions
 from bglamtool.synthesis.solid.preparation import (
@@ -48,6 +50,7 @@ def synthesize3d(
     threshold: float | None = None,
     diagonals: bool = False,
     iterations: int | None = None,
+    flatten: bool | float | None = None,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
     **more: object,
@@ -74,6 +77,8 @@ def synthesize3d(
         threshold: For "aura" and "aura-classic": stop at this distance, from 0 to 2.
         diagonals: For "aura": constrain the diagonal planes too.
         iterations: For "heeger-bergen" and "wei-levoy": the rounds at each scale.
+        flatten: The strength with which `flatten_light` levels an image; False keeps its light. By
+            default that is 1 if it `has_uneven_light`. Volumes and models are never levelled.
         threads: How many threads to use; by default all cores. The result is the same.
         progress: A function that gets a `Progress` after each sweep.
         **more: Any further option that the method declares.
@@ -94,6 +99,8 @@ def synthesize3d(
     chosen = METHODS[check_choice("method", method, METHODS)]
     refuse_unused(own.keys() - chosen.takes, f"the method {method}")
     options = chosen.options(size, **settings, **own)
+    if check_flatten(flatten) and any(isinstance(e, Model) or is_volume(e) for e in examples):
+        refuse_unused({"flatten"}, "a volume or a model")
 
     if is_volume(examples[0]):
         if method != "aura":
@@ -110,7 +117,7 @@ def synthesize3d(
         result = kind.widen(chosen.load("synthesize_aura_from_volume")(volume, options))
         return result[..., 0] if np.ndim(examples[0]) == 3 else result
     images = [stand_in_for(e) if isinstance(e, Model) else e for e in examples]
-    items = examples_of(images, mask, None, window, roles)
+    items = evenly_lit(examples_of(images, mask, None, window, roles), roles, flatten)
     _check_fits(chosen, items[0].layers[0], options)
     for item in items:
         check_enough(item.used)
@@ -120,7 +127,7 @@ def synthesize3d(
         # Stripes have an exact solid, which no sampler finds without steps in its layers.
         if (layers[0] != layers[0][0, 0]).any():
             note("the example is exact stripes, which are extruded; --method samples them instead")
-        face = synthesize(layers[0], options.shape[1:], alpha="data", **settings)
+        face = synthesize(layers[0], options.shape[1:], alpha="data", flatten=False, **settings)
         result = np.repeat(face[None], options.shape[0], axis=0)
     else:
         result = chosen.load()(views_of(layers), options)
