@@ -43,11 +43,6 @@ def _parse_weights(
     default=True,
     help="With --out-dir, keep the maps of a material in register.  [default: yes]",
 )
-@click.option(
-    "--sets/--no-sets",
-    default=True,
-    help="In --out-dir, keep files named like a material's maps in register.  [default: sets]",
-)
 @click.option("--size", type=Size(), help="Of the output.  [default: twice the example]")
 @photograph_options
 @click.option("--weights", metavar="A,B", callback=_parse_weights, help="Each example's share.")
