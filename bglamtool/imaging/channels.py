@@ -38,14 +38,20 @@ class Channels(NamedTuple):
         )
 
     def narrow(self, image: Array) -> Array:
-        if self.alpha is not None:
-            image = np.ascontiguousarray(image[..., :-1])
-        return image.take([0, *range(3, image.shape[-1])], axis=-1) if self.repeats_gray else image
+        count = image.shape[-1] - (self.alpha is not None)
+        kept = [0, *range(3, count)] if self.repeats_gray else range(count)
+        return image if len(kept) == image.shape[-1] else _joined([image[..., n] for n in kept])
 
     def widen(self, pixels: Array) -> Array:
         """The inverse of `narrow`, for any array with channels last."""
-        if self.repeats_gray:
-            pixels = pixels.take([0, 0, *range(pixels.shape[-1])], axis=-1)
-        if self.alpha is None:
-            return pixels
-        return np.concatenate([pixels, np.full_like(pixels[..., :1], self.alpha)], axis=-1)
+        planes = [pixels[..., n] for n in [0, 0] * self.repeats_gray + [*range(pixels.shape[-1])]]
+        planes += [] if self.alpha is None else [self.alpha]
+        return pixels if len(planes) == pixels.shape[-1] else _joined(planes)
+
+
+def _joined(planes: Sequence[Array]) -> Array:
+    """Channel by channel, which is several times as fast as pixel by pixel."""
+    pixels = np.empty((*planes[0].shape, len(planes)), planes[0].dtype)
+    for number, plane in enumerate(planes):
+        pixels[..., number] = plane
+    return pixels

@@ -38,10 +38,12 @@ def unit_normals(image: Array, zero: float) -> Array:
         # Opposite normals cancel, and leave no direction but that of the surface.
         is_lost = lengths < 0.02 * scale
         is_off = np.abs(lengths - scale) > 0.87 * step
-        vectors[:, is_lost], lengths[is_lost] = [[0], [0], [1]], 1
+        if is_lost.any():
+            vectors[:, is_lost], lengths[is_lost] = [[0], [0], [1]], 1
         vectors *= scale / lengths
         vectors += zero
-        np.copyto(planes, cast_like(vectors, image.dtype), where=is_off)
+        for plane, new in zip(planes, cast_like(vectors, image.dtype), strict=True):
+            plane[...] = np.where(is_off, new, plane)
     return result
 
 

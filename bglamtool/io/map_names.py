@@ -33,6 +33,8 @@ _VARIANTS = (
     r"|(?:8|16|32)bits?|lod\d|var\d|srgb|raw|linear|acescg|noncolor|utility"
 )
 _MOST_TOKENS, _LONGEST_WORD = 5, 20
+# Poliigon ends every name so, after the map's own word and the resolution.
+_WORKFLOW = r"(?<=[A-Z\d]{2}_\dK)_(METALNESS|SPECULAR)$"
 _TOKEN = r"\d+[kK](?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+"
 
 
@@ -53,6 +55,7 @@ class MapName(NamedTuple):
         return self.before + self.after
 
 
+@lru_cache(2**16)
 def words_of(stem: str) -> tuple[str, ...]:
     """In lower case, without a resolution."""
     return tuple(w.lower() for w in re.findall(_TOKEN, stem) if not _is_resolution(w))
@@ -65,6 +68,7 @@ def resolution_of(stem: str) -> str:
 
 def readings_of(stem: str) -> list[MapName]:
     """Likeliest first. Only its neighbours tell if `old_metal_rough` is of `old` or `old_metal`."""
+    stem = re.sub(_WORKFLOW, "", stem)
     tokens = [t for t in re.finditer(_TOKEN, stem) if not _is_resolution(t[0])]
     words, found = words_of(stem), []
     for end, length in product(range(len(words), 0, -1), range(1, _MOST_TOKENS + 1)):
@@ -82,8 +86,9 @@ def readings_of(stem: str) -> list[MapName]:
 
 
 def kind_named(name: object) -> str | None:
-    """What a map's name, or its file's, suggests."""
-    return next((reading.kind for reading in readings_of(_stem(name))), None)
+    """What a map's name suggests, or its file's, or the first to tell of "input > output"."""
+    stems = map(_stem, str(name).split(" > "))
+    return next((reading.kind for stem in stems for reading in readings_of(stem)), None)
 
 
 def names_data(name: object) -> bool:

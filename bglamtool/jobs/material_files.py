@@ -27,7 +27,7 @@ _GRAY_WITHIN = 0.02
 
 
 def sets_among(paths: Collection[Path]) -> Iterator[list[Member]]:
-    """Those that are named like a set. Where any photograph might be named so, the pixels decide."""
+    """Those named like a set. Where a photograph might be named so, the pixels decide."""
     for members in named_sets(paths):
         is_sure = any(member.name and member.name.is_sure for member in members)
         if is_sure and members[0].name:

@@ -13,7 +13,7 @@ from bglamtool.core.notices import note, warn
 from bglamtool.io.files import PathLike, check_outputs
 from bglamtool.io.formats import lossless_extension
 from bglamtool.io.images import check_writable, write_image
-from bglamtool.io.map_names import COLOUR, names_data
+from bglamtool.io.map_names import COLOUR
 from bglamtool.io.material_sets import Member, namesakes
 from bglamtool.io.omissions import named as listed
 from bglamtool.io.output_names import named_images, with_sets_apart
@@ -34,8 +34,8 @@ class _Piece(NamedTuple):
     sources: list[PathLike]
     stems: list[str]
     """The path of each one's output, without its extension."""
-    is_data: bool
-    """Whether the first holds measurements, and is no picture."""
+    lacks_colours: bool = False
+    """Whether it is a set that a map of measurements leads."""
 
     def __str__(self) -> str:
         return os.fspath(self.sources[0])
@@ -109,7 +109,7 @@ def _pieces(stems: dict[Path, str], sets: list[list[Member]]) -> list[_Piece]:
 
     def piece(path: Path) -> _Piece:
         if path not in led:
-            return _Piece([path], [stems[path]], names_data(path))
+            return _Piece([path], [stems[path]])
         paths = [member.path for member in led[path]]
         return _Piece([*paths], [stems[own] for own in paths], led[path][0].kind != COLOUR)
 
@@ -147,8 +147,9 @@ def _to_folder(
 
 def _inputs(piece: _Piece, request: Request) -> SynthesisInputs:
     leader, *maps = piece.sources
-    if piece.is_data and maps and request.reading.alpha is None:
-        request = request._replace(reading=request.reading._replace(alpha="data"))
+    if piece.lacks_colours:
+        reading = request.reading._replace(alpha=request.reading.alpha or "data")
+        request = request._replace(reading=reading, flatten=request.flatten or False)
     if maps:
         shape = peek(leader, request.reading).pixels.shape[:2]
         pairs = zip(maps, piece.stems[1:], strict=True)
