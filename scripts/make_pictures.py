@@ -87,6 +87,21 @@ def photograph() -> None:
     strip("photograph", panels)
 
 
+def camera() -> None:
+    """A sample under a made-up lamp, with a sheen and dark corners."""
+    even = bglamtool.synthesize(sample("weave"), (256, 320))
+    down, right = np.meshgrid(np.linspace(-1, 1, 256), np.linspace(-1, 1, 320), indexing="ij")
+    shading = 0.9 - 0.2 * right - 0.15 * (down**2 + right**2)
+    sheen = 60 * np.exp(-2 * ((right + 0.6) ** 2 + (down + 0.3) ** 2))
+    lit = (rgb(even) * shading[..., None] + sheen[..., None]).clip(0, 255).astype(np.uint8)
+    panels = {
+        "An unevenly lit example": lit,
+        "--no-flatten": bglamtool.synthesize(lit, (256, 320), flatten=False),
+        "By default": bglamtool.synthesize(lit, (256, 320)),
+    }
+    strip("light", panels)
+
+
 def transparency() -> None:
     pebbles = sample("pebbles")
     opaque = disc(128, 62) & ~disc(128, 14)
@@ -257,6 +272,7 @@ def gallery() -> None:
 MAKERS = (
     synthesis,
     photograph,
+    camera,
     transparency,
     steering,
     maps,

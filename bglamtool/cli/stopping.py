@@ -2,8 +2,9 @@
 
 import os
 import signal
-import socket
 import time
+from collections.abc import Callable
+from functools import partial
 from types import FrameType
 
 from bglamtool._kernels import deadline
@@ -22,12 +23,10 @@ def stop_promptly() -> None:
 
     signal.signal(signal.SIGTERM, terminate)
     deadline.exit_after_signal(_SECONDS_AT_MOST)
-    receiver, sender = socket.socketpair()
-    sender.setblocking(False)
-    signal.set_wakeup_fd(sender.detach())
+    receive = _signal_numbers()
 
     def watch() -> None:
-        while (number := receiver.recv(1)[0]) not in (signal.SIGINT, signal.SIGTERM):
+        while (number := receive(1)[0]) not in (signal.SIGINT, signal.SIGTERM):
             continue
         time.sleep(_SECONDS_OF_GRACE)
         deadline.lift()
@@ -35,3 +34,18 @@ def stop_promptly() -> None:
         os._exit(128 + number)
 
     start_daemon(watch)
+
+
+def _signal_numbers() -> Callable[[int], bytes]:
+    """Reads them as they arrive. Only Windows needs sockets, which are slow to import."""
+    if os.name == "nt":
+        import socket
+
+        receiver, sender = socket.socketpair()
+        sender.setblocking(False)
+        signal.set_wakeup_fd(sender.detach())
+        return receiver.recv
+    source, sink = os.pipe()
+    os.set_blocking(sink, False)
+    signal.set_wakeup_fd(sink)
+    return partial(os.read, source)

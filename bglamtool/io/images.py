@@ -14,6 +14,7 @@ from bglamtool.core.arrays import Array, as_image
 from bglamtool.core.errors import InputError
 from bglamtool.core.notices import note, warn
 from bglamtool.core.raster import Raster, Spacing
+from bglamtool.core.threads import thread_count
 from bglamtool.io import pillow_formats
 from bglamtool.io.bands import with_bands
 from bglamtool.io.decoding import Decoded, plain, refusing_damage, upright
@@ -170,13 +171,14 @@ def check_writable(path: PathLike, dtype: DTypeLike, channels: int) -> None:
     output_format(path, dtype, channels)
 
 
-def write_image(path: PathLike, image: ArrayLike | Raster) -> None:
+def write_image(path: PathLike, image: ArrayLike | Raster, *, threads: int | None = 1) -> None:
     """Writes an image, whole or not at all.
 
     Args:
         path: The file to write. Its extension names the format; .tif and .npy hold any type.
         image: (rows, columns), or with 1 to 4 channels last. Of a `Raster`, the colour profile
             and the spacing are written too, where the format holds them.
+        threads: How many threads may pack a PNG; None is all cores. The file is the same.
 
     >>> from tempfile import TemporaryDirectory
     >>> with TemporaryDirectory() as folder:
@@ -203,7 +205,7 @@ def write_image(path: PathLike, image: ArrayLike | Raster) -> None:
     pixels = _plain(pixels)
     with open_output(path) as file:
         if form.name == "PNG":
-            write_png(file, pixels, profile, density)
+            write_png(file, pixels, profile, density, thread_count(threads))
         elif form.name == "NPY":
             np.save(file, pixels, allow_pickle=False)
         elif form.name == "TIFF":

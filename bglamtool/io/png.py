@@ -11,10 +11,13 @@ import numpy as np
 
 from bglamtool.core.arrays import Array
 from bglamtool.io.decoding import Decoded, range_of_bits
-from bglamtool.io.pillow_formats import decoded_from, encoded, open_picture, orientation_in
+from bglamtool.io.pillow_formats import decoded_from, open_picture, orientation_in
+from bglamtool.io.png_rows import packed_rows
 from bglamtool.io.spacing import from_density
 
-_SIGNATURE_END, _DEPTH_AT, _HEADER_END = 8, 24, 33
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_SIGNATURE_END, _DEPTH_AT = 8, 24
+_COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 # Beside the critical chunks, whose names begin with a capital.
 _FOR_DECODERS = (b"tRNS", b"acTL", b"fcTL", b"fdAT")
 _MOST_UNPACKED = 2**26
@@ -105,22 +108,24 @@ def _decode_with_libpng(content: bytes) -> Array:
 
 
 def write_png(
-    file: BinaryIO, pixels: Array, profile: bytes | None, density: tuple[int, int] | None
+    file: BinaryIO,
+    pixels: Array,
+    profile: bytes | None,
+    density: tuple[int, int] | None,
+    threads: int = 1,
 ) -> None:
     """`density` counts pixels in a metre, across and down."""
-    if pixels.dtype == np.uint16 and pixels.ndim == 3:
-        import imagecodecs
-
-        content = memoryview(imagecodecs.png_encode(pixels, level=1))
-    else:
-        # On textures, runs alone pack about as well as the default search, in under half the time.
-        content = encoded(pixels, ".png", compress_level=1, compress_type=zlib.Z_RLE)
-    file.write(content[:_HEADER_END])
+    image = np.atleast_3d(pixels * np.uint8(255) if pixels.dtype.kind == "b" else pixels)
+    rows, columns, channels = image.shape
+    header = struct.pack(">IIBB3x", columns, rows, 8 * image.itemsize, _COLOUR_TYPES[channels])
+    file.write(_SIGNATURE + _chunk(b"IHDR", header))
     if profile:
         file.write(_chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile)))
     if density:
         file.write(_chunk(b"pHYs", struct.pack(">IIB", *density, 1)))
-    file.write(content[_HEADER_END:])
+    for part in packed_rows(image, threads):
+        file.write(_chunk(b"IDAT", part))
+    file.write(_chunk(b"IEND", b""))
 
 
 def _chunk(kind: bytes, body: bytes) -> bytes:

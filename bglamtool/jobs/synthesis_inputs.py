@@ -16,7 +16,7 @@ from bglamtool.imaging.conversion import common_kind
 from bglamtool.imaging.profiles import to_common_profile, to_profile
 from bglamtool.io.files import PathLike
 from bglamtool.io.reading import Reading
-from bglamtool.jobs.closing_verdict import closing_verdict, reference_for
+from bglamtool.jobs.closing_verdict import ahead, closing_verdict, reference_for
 from bglamtool.jobs.framed_examples import (
     framed,
     frames_of,
@@ -64,6 +64,7 @@ class SynthesisInputs:
         self._example_guides = self._read_each("--example-guide", request.example_guides, _map)
         self._guide = None if request.guide is None else _map(request.guide)
         self._references = {name: Reading().image(p) for name, p in request.image_options.items()}
+        self._measured: Callable[[], tuple[Reference | None, str]] = self._reference
         self._reframe()
         for path, example in zip(paths, self._examples, strict=False):
             # A hole is filled from its surroundings alone, however large the image is.
@@ -87,6 +88,7 @@ class SynthesisInputs:
     def run(self, progress: ProgressCallback | None) -> list[Raster]:
         """The output, and then each map's, with the profile and spacing of its source."""
         request = self._request
+        self._measured = ahead(self._reference, request.threads)
         settings = {"method": request.method, "seed": request.seed, "threads": request.threads}
         settings = {**settings, **request.own, "progress": progress}
         named = {self._map_names[out]: maps for out, maps in self._maps.items()}
@@ -109,7 +111,7 @@ class SynthesisInputs:
         request, (rows, columns) = self._request, result.pixels.shape[:2]
         record = {"example": str(self._paths[0]), "output": output, "width": columns}
         record |= {"height": rows, "method": request.method, "seed": request.seed}
-        reference, unjudged = self._reference()
+        reference, unjudged = self._measured()
         verdict, words = closing_verdict(reference, result.measured, request.threads)
         return record | verdict, f"{output}: {columns}x{rows}, {unjudged or words}"
 

@@ -108,7 +108,7 @@ def _to_file(
         results = job.run(follow)
     summary = job.summary(output, results[0])
     for path, image in zip((output, *job.map_outputs), results, strict=True):
-        write_image(path, image)
+        write_image(path, image, threads=batch.threads)
     if preview is not None:
         from bglamtool.reporting.preview import tiled_preview
 
