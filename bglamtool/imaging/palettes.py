@@ -6,6 +6,8 @@ from bglamtool.core.arrays import Array
 from bglamtool.imaging.sampling import bands_of, some_pixels
 
 MOST_COLOURS = 256
+# So many are compared in less time than it takes to import a search tree.
+_MOST_PAIRS = 2**20
 
 
 def palette_of(image: Array, used: Array, most: int = MOST_COLOURS) -> Array | None:
@@ -46,21 +48,28 @@ def keys_of(pixels: Array) -> Array:
 
 def snapped(image: Array, palette: Array) -> Array:
     """`image` with the nearest row of `palette` for each pixel. It is copied only if it changes."""
-    known, result, tree = np.sort(keys_of(palette)), image, None
-    unit = float(np.abs(palette.astype(float)).max()) or 1.0
+    known, result = np.sort(keys_of(palette)), image
     for band in bands_of(image):
         pixels = image[band].reshape(-1, image.shape[2])
         present = keys_of(distinct(pixels))
         if (known.take(np.searchsorted(known, present), mode="clip") == present).all():
             continue
-        if tree is None:
-            from scipy.spatial import KDTree
-
-            tree, result = KDTree(palette / np.float64(unit)), image.copy()
+        result = image.copy() if result is image else result
         _, first, places = np.unique(keys_of(pixels), return_index=True, return_inverse=True)
-        nearest = palette[tree.query(pixels[first] / np.float64(unit))[1]]
+        nearest = palette[_nearest(pixels[first], palette)]
         result[band] = nearest[places].reshape(result[band].shape)
     return result
+
+
+def _nearest(pixels: Array, palette: Array) -> Array:
+    unit = np.abs(palette.astype(float)).max() or np.float64(1)
+    points, colours = pixels / unit, palette / unit
+    if len(points) * len(colours) <= _MOST_PAIRS:
+        channels = zip(points.T, colours.T, strict=True)
+        return np.argmin(sum(np.square(own[:, None] - other) for own, other in channels), axis=1)
+    from scipy.spatial import KDTree
+
+    return np.asarray(KDTree(colours).query(points)[1])
 
 
 def _starts(keys: Array) -> Array:

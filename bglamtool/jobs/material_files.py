@@ -13,6 +13,7 @@ from bglamtool.core.arrays import Array, size_text
 from bglamtool.core.errors import InputError
 from bglamtool.core.notices import listening, note, warn
 from bglamtool.core.raster import Raster
+from bglamtool.imaging.finishing import understood
 from bglamtool.imaging.normals import normal_zero
 from bglamtool.imaging.register import edges_of, line_up, stretched
 from bglamtool.imaging.sampling import some_pixels
@@ -21,7 +22,6 @@ from bglamtool.io.map_names import COLOUR, NORMAL
 from bglamtool.io.material_sets import Member, named_sets
 from bglamtool.io.omissions import named
 from bglamtool.io.reading import Reading
-from bglamtool.synthesis.finishing import understood
 
 _GRAY_WITHIN = 0.02
 

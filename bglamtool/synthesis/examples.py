@@ -18,8 +18,8 @@ from bglamtool.core.transparency import alpha_role
 from bglamtool.imaging.channels import Channels
 from bglamtool.imaging.conversion import to_common_kind
 from bglamtool.imaging.crispness import is_crisp
+from bglamtool.imaging.finishing import Finish, understood
 from bglamtool.imaging.holes import blanked
-from bglamtool.synthesis.finishing import Finish, understood
 from bglamtool.synthesis.material import Material, as_material, layers_of
 from bglamtool.synthesis.transparency import RaisedAlpha, bled, usable_pixels
 
