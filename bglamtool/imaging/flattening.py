@@ -50,7 +50,7 @@ def has_uneven_light(image: ArrayLike, *, mask: ArrayLike | None = None) -> bool
         image: An image. Fully transparent pixels do not count.
         mask: An array of (rows, columns) that is set at the pixels to measure the light on.
     """
-    return _plain_sample(as_image(image), mask, None) is not None
+    return plain_sample(as_image(image), mask, None) is not None
 
 
 def check_flatten(flatten: Flatten) -> Flatten:
@@ -69,7 +69,7 @@ def flattened(
         return given
     image = as_image(given)
     if flatten is None:
-        sample = _plain_sample(image, mask, role)
+        sample = plain_sample(image, mask, role)
     else:
         used = _used(image, mask, role)
         seen = True if used is None else used[..., None]
@@ -96,13 +96,18 @@ def _used(image: Array, mask: ArrayLike | None, role: str | None) -> Array | Non
     return None if used is None or used.all() else used
 
 
-def _plain_sample(image: Array, mask: ArrayLike | None, role: str | None) -> Sample | None:
+def plain_sample(
+    image: Array, mask: ArrayLike | None, role: str | None, shrunk_by: float = 1
+) -> Sample | None:
+    """None unless it `has_uneven_light`. A shrunk image shows as many shapes as a larger one."""
     # Cameras give bytes or deep colour. A deep gray is more likely a height or a measurement.
     is_picture = image.dtype == np.uint8 or (image.dtype == np.uint16 and image.shape[2] > 2)
     if not is_picture or role == "data":
         return None
     sample = sample_of(image, used := _used(image, mask, role))
-    if not is_plain(sample) or (image.itemsize > 1 and (sample.values == sample.values[0]).all()):
+    if not is_plain(sample, shrunk_by) or (
+        image.itemsize > 1 and (sample.values == sample.values[0]).all()
+    ):
         return None
     used = np.broadcast_to(True, image.shape[:2]) if used is None else used
     is_data = is_crisp(image, used, False) or normal_zero(image, used) is not None

@@ -58,6 +58,8 @@ class Frame(NamedTuple):
     shape: Shape
     steps: tuple[float, float] | None
     """Old pixels to a new one, down and across. None if that differs from place to place."""
+    factor: float
+    """By which the part is enlarged."""
 
     def is_whole(self, of_image: Sequence[int]) -> bool:
         """Whether it leaves an image of this shape as it is."""
@@ -178,7 +180,7 @@ class Framing(NamedTuple):
             raise InputError(f"scaled by {factor:g} it has too many pixels; use a smaller scale")
         down, across = (max(round(side * factor), 1) for side in sides)
         steps = (sides[0] / down, sides[1] / across) if is_even else None
-        return Frame(box, matrix, (down, across), steps)
+        return Frame(box, matrix, (down, across), steps, factor)
 
     def _factor(self, sides: Sequence[float], output: Sequence[int] | None) -> float:
         if self.scale != FIT:

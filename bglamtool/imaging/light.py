@@ -69,9 +69,9 @@ def _places(side: int) -> Array:
     return ((steps + steps * _GOLDEN_RATIO % 1) * (side / len(steps))).astype(np.intp)
 
 
-def is_plain(sample: Sample) -> bool:
+def is_plain(sample: Sample, shrunk_by: float = 1) -> bool:
     """Whether brightness drifts across the image, smoothly and by more than texture explains."""
-    if min(sample.weights.shape) < _LEAST_SIDE:
+    if min(sample.weights.shape) < max(_LEAST_SIDE / max(shrunk_by, 1), 2 * _TEST_CELLS):
         return False
     gray = sample.values.mean(axis=0, keepdims=True)
     (means,), shares = _cell_means(gray, sample.weights, _TEST_CELLS)
@@ -93,7 +93,9 @@ def is_plain(sample: Sample) -> bool:
     lines = np.nansum(steps, axis=1) / np.maximum(np.isfinite(steps).sum(axis=1), 1)
     if lines.max() > _MOST_STEP * np.ptp(means):
         return False
-    field = _upsampled(_field(gray, sample.weights, DEGREE), gray.shape[1:])
+    field = _upsampled(
+        _field(gray, sample.weights, min(DEGREE, _cells(sample.weights) - 2)), gray.shape[1:]
+    )
     contrast = np.sqrt(np.average(np.square(gray - field)[0], weights=sample.weights))
     return bool(_LEAST_TEXTURE * swing < contrast < swing * smoothness / _LEAST_BY_CONTRAST)
 
@@ -105,7 +107,7 @@ def _fitted(terms: Array, values: Array) -> Array:
 def light_of(sample: Sample, strength: float) -> Light:
     """Up to 1, `strength` is the share that is taken out. Beyond, it raises the degree."""
     values, weights, unit = sample
-    share, most = min(strength, 1), min(weights.shape) // 8
+    share, most = min(strength, 1), min(weights.shape) // 6
     gray = values.mean(axis=0, keepdims=True)
     rough = _upsampled(_field(gray, weights, min(DEGREE, most)), weights.shape)
     swing, own = (part[0][weights > 0].std() for part in (rough, gray - rough))

@@ -22,8 +22,8 @@ class Criteria(NamedTuple):
     levels: int
     window: int
     threads: int
-    framing: Framing
-    flatten: Flatten
+    framing: Framing = Framing()
+    flatten: Flatten = None
 
 
 class _Form(NamedTuple):
@@ -76,8 +76,11 @@ class FairJudge:
         forms = []
         for frames, changes in sizes:
             kept = [frame.raster(one) for frame, one in zip(frames, examples, strict=True)]
-            pairs = zip(kept, paths, strict=True)
-            even = [levelled(one, one.valid, flatten, path, quiet=True) for one, path in pairs]
+            pairs = zip(kept, paths, frames, strict=True)
+            even = [
+                levelled(one, one.valid, flatten, path, frame, quiet=True)
+                for one, path, frame in pairs
+            ]
             if flatten is None and even != kept:
                 forms += [self._form(kept, changes), self._form(even, [*changes, _LEVELLED])]
             else:

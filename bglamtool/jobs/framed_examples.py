@@ -9,7 +9,7 @@ from bglamtool.core.errors import InputError, blaming
 from bglamtool.core.limits import MAX_EXAMPLE_PIXELS
 from bglamtool.core.notices import note
 from bglamtool.core.raster import Raster
-from bglamtool.imaging.flattening import LEVELLED, Flatten, flattened, has_uneven_light
+from bglamtool.imaging.flattening import LEVELLED, Flatten, flattened, plain_sample
 from bglamtool.imaging.framing import FIT, Frame, Framing
 
 # A smaller example is a swatch, of which nobody expects the whole look in a yet smaller output.
@@ -57,9 +57,9 @@ def framed(example: Raster, frame: Frame, name: object) -> Raster:
     return result
 
 
-def is_unevenly_lit(example: Raster, mask: Array | None, path: object) -> bool:
+def is_unevenly_lit(example: Raster, mask: Array | None, path: object, frame: Frame) -> bool:
     """As `has_uneven_light`, unless the file shows itself to hold data."""
-    if example.alpha == "data" or not has_uneven_light(example.pixels, mask=mask):
+    if plain_sample(example.with_channels, mask, example.alpha, 1 / frame.factor) is None:
         return False
     from bglamtool.io.map_names import names_data
 
@@ -67,11 +67,17 @@ def is_unevenly_lit(example: Raster, mask: Array | None, path: object) -> bool:
 
 
 def levelled(
-    example: Raster, mask: Array | None, flatten: Flatten, path: object, *, quiet: bool = False
+    example: Raster,
+    mask: Array | None,
+    flatten: Flatten,
+    path: object,
+    frame: Frame,
+    *,
+    quiet: bool = False,
 ) -> Raster:
     """`example` itself if nothing is levelled. `mask` holds the pixels that count."""
     if flatten is None:
-        if not is_unevenly_lit(example, mask, path):
+        if not is_unevenly_lit(example, mask, path, frame):
             return example
         if not quiet:
             note(f"{path}: {LEVELLED}")

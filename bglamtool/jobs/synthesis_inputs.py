@@ -13,6 +13,7 @@ from bglamtool.core.notices import note
 from bglamtool.core.raster import Raster
 from bglamtool.evaluation.reference import Reference
 from bglamtool.imaging.conversion import common_kind
+from bglamtool.imaging.framing import Frame
 from bglamtool.imaging.profiles import to_common_profile, to_profile
 from bglamtool.io.files import PathLike
 from bglamtool.io.reading import Reading
@@ -65,13 +66,13 @@ class SynthesisInputs:
         self._guide = None if request.guide is None else _map(request.guide)
         self._references = {name: Reading().image(p) for name, p in request.image_options.items()}
         self._measured: Callable[[], tuple[Reference | None, str]] = self._reference
-        self._reframe()
+        frames = self._reframe()
         for path, example in zip(paths, self._examples, strict=False):
             # A hole is filled from its surroundings alone, however large the image is.
             corner = np.s_[:_WIDEST, :_WIDEST] if request.inpaint is not None else ...
             with blaming(path):
                 check_example(example.with_channels[corner], request.own.get("window"))
-        self._examples = [self._levelled(number) for number in range(len(self._examples))]
+        self._examples = [self._levelled(number, frame) for number, frame in enumerate(frames)]
 
     @property
     def map_outputs(self) -> list[str]:
@@ -130,7 +131,7 @@ class SynthesisInputs:
                 note(f"{path}: converted to the other example's colour profile")
         return alike
 
-    def _reframe(self) -> None:
+    def _reframe(self) -> list[Frame]:
         """Crops, straightens and scales each example with all that lies in register with it."""
         request, guide, examples = self._request, self._guide, self._examples
         output = None if guide is None else guide.pixels.shape[:2]
@@ -153,18 +154,19 @@ class SynthesisInputs:
                 self._hole = self._read_hole() if is_alpha else frame.covering(self._hole)
         if frames and output and not request.keeps_pixels:
             suggest_fit(frames[0], self._paths[0], request.framing, output)
+        return frames
 
-    def _levelled(self, number: int) -> Raster:
+    def _levelled(self, number: int, frame: Frame) -> Raster:
         request, example, path = self._request, self._examples[number], self._paths[number]
         hole = self._hole if number == 0 else None
         mask = _within([self._mask(number), None if hole is None else ~hole])
         is_placed = self._guide is not None or "coarse" in self._references
         if request.flatten is None and (is_placed or request.keeps_pixels):
             wraps = request.extend or request.make_tile
-            if wraps and is_unevenly_lit(example, mask, path):
+            if wraps and is_unevenly_lit(example, mask, path, frame):
                 note(f"{path}: its uneven light is kept, and will show; --flatten levels it")
             return example
-        return levelled(example, mask, request.flatten, path)
+        return levelled(example, mask, request.flatten, path, frame)
 
     def _valid(self, number: int) -> Array | None:
         layers = [self._examples[number], *(maps[number] for maps in self._maps.values())]

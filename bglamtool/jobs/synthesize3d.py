@@ -123,7 +123,7 @@ def _prepared(
     frames = frames_of([*images.values()], names, framing, face)
     for (number, image), frame, name in zip(images.items(), frames, names, strict=True):
         image = framed(image, frame, name)
-        images[number] = levelled(image, image.valid, flatten, name)
+        images[number] = levelled(image, image.valid, flatten, name, frame)
         # A segmented section is meant to be larger than its volume.
         if not has_palette(image.with_channels):
             suggest_fit(frame, name, framing, face)

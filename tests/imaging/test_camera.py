@@ -100,7 +100,7 @@ def test_the_library_levels_by_default_and_either_output_passes():
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"flatten": False}, {"scale": "fit"}, {"crop": (8, 0, 80, 70)}]
+    "options", [{}, {"flatten": False}, {"scale": "fit"}, {"scale": 0.4}, {"crop": (8, 0, 80, 70)}]
 )
 def test_evaluate_agrees_with_the_closing_verdict(job, options):
     made, said = job("synthesize", {"a.png": lit()}, output="o.png", size=72, **options)
