@@ -19,6 +19,7 @@ from bglamtool.core.limits import MAX_EXAMPLE_PIXELS, MAX_MATRIX_ENTRIES
 from bglamtool.core.memory import check_memory
 from bglamtool.core.threads import map_threads, thread_count
 from bglamtool.imaging.channels import Channels
+from bglamtool.imaging.crispness import is_crisp
 from bglamtool.imaging.holes import blanked
 
 # The coarsest scale decides what goes where. At the finer ones, the parents see what lies further.
@@ -72,9 +73,11 @@ def model_of(
     check_example_fits(image.shape[0] * image.shape[1], refine=False)
     used = used_pixels(image, mask)
     channels = Channels.fit([image], [used])
-    source = source_of([Example((blanked(channels.narrow(image), used),), used)], scales, window)
+    narrow = blanked(channels.narrow(image), used)
+    crisp = frozenset([0] if is_crisp(image, used, False) else [])
+    source = source_of([Example((narrow,), used, crisp=crisp)], scales, window)
     built, finest = build_scales(source.levels, 0, window, levels, thread_count(threads))
-    (palette,) = source.decode(finest.means(source.values))
+    (palette,) = source.palettes(finest)
     return Model(np.shape(example), channels.widen(palette), built, source.waves)
 
 

@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bglamtool.aura.partition import Partition
 from bglamtool.core.arrays import Array
 from bglamtool.imaging.appearance import AppearanceSpace
 from bglamtool.imaging.encoding import Encoding
-from bglamtool.imaging.lattice import NO_WAVES, find_waves, measure_drift, phases
+from bglamtool.imaging.lattice import NO_WAVES, find_waves, lattice_planes, measure_drift, phases
 from bglamtool.imaging.pyramid import halve_weighted, halve_weights, pyramid_depth
+from bglamtool.imaging.repeats import find_repeats
 
 _LATTICE_SCALES = 3
 _MOST_LATTICE_PIXELS = 360**2
+_LEAST_REPEAT_PIXELS, _MOST_REPEAT_PIXELS = 96**2, 180**2
 
 
 class Example(NamedTuple):
@@ -44,7 +47,7 @@ class Level(NamedTuple):
 
 class Source(NamedTuple):
     values: Array
-    """The channels of all layers, from 0 to 1, in the form in which they are mixed."""
+    """The channels of all layers, from 0 to 1."""
     encodings: tuple[Encoding, ...]
     space: AppearanceSpace
     levels: tuple[Level, ...]
@@ -52,16 +55,32 @@ class Source(NamedTuple):
     waves: Array
     owners: Array
     """For each row, the example that it belongs to."""
+    crisp: frozenset[int]
 
-    def encode(self, layers: Sequence[Array], used: Array) -> tuple[Array, Array]:
-        """The values and the appearance of other pixels of the same kind."""
-        plain = _encode(layers, self.encodings)
-        return _mixable(plain, self.encodings), self.space(plain, used)
+    def appearance_of(self, layers: Sequence[Array], used: Array) -> Array:
+        return self.space(_encode(layers, self.encodings), used)
 
-    def decode(self, values: Array) -> list[Array]:
-        ends = np.cumsum([encoding.mixable_channels for encoding in self.encodings])
-        parts = np.split(values, ends[:-1], axis=-1)
-        return [encoding.decode(part) for encoding, part in zip(self.encodings, parts, strict=True)]
+    def split(self, values: Array) -> list[Array]:
+        """Each layer's channels."""
+        return np.split(values, np.cumsum([code.channels for code in self.encodings])[:-1], axis=-1)
+
+    def is_crisp(self, layer: int) -> bool:
+        return layer in self.crisp or self.encodings[layer].phases is not None
+
+    def palettes(self, partition: Partition) -> list[Array]:
+        """For each layer, what each label is drawn as: its mean, unless that would be a blend."""
+        palettes = []
+        for number, (code, own) in enumerate(
+            zip(self.encodings, self.split(self.values), strict=True)
+        ):
+            if code.phases is None and number in self.crisp:
+                members = partition.members[partition.starts[:-1]]
+                palettes.append(code.decode(own.reshape(-1, code.channels)[members]))
+            else:
+                palettes.append(
+                    code.decode(partition.means(np.ascontiguousarray(code.mixable(own))))
+                )
+        return palettes
 
 
 def source_of(examples: Sequence[Example], scales: int | None, window: int | None) -> Source:
@@ -77,7 +96,7 @@ def source_of(examples: Sequence[Example], scales: int | None, window: int | Non
     heights.append(len(examples[-1].used))
 
     def stack(parts: list[Array]) -> Array:
-        return _stack(parts, heights)
+        return stacked(parts, heights)
 
     values = stack([_encode(example.layers, encodings) for example in examples])
     weights = stack([example.weights for example in examples])
@@ -93,12 +112,12 @@ def source_of(examples: Sequence[Example], scales: int | None, window: int | Non
         levels.append(Level(coarse, halve_weights(fine.weights), guides))
     waves = _add_lattice(levels) if len(examples) == 1 else NO_WAVES
     owners = np.repeat(np.arange(len(examples)), heights)
-    return Source(_mixable(values, encodings), encodings, space, tuple(levels), waves, owners)
+    return Source(values, encodings, space, tuple(levels), waves, owners, examples[0].crisp)
 
 
-def lattice_level(shapes: Sequence[tuple[int, ...]]) -> int:
+def lattice_level(shapes: Sequence[tuple[int, ...]], most: int = _MOST_LATTICE_PIXELS) -> int:
     """The finest of the levels of these shapes that is small enough to look for a lattice in."""
-    small = (n for n, shape in enumerate(shapes) if shape[0] * shape[1] <= _MOST_LATTICE_PIXELS)
+    small = (n for n, shape in enumerate(shapes) if shape[0] * shape[1] <= most)
     return next(small, len(shapes) - 1)
 
 
@@ -110,10 +129,14 @@ def _add_lattice(levels: list[Level]) -> Array:
     """Appends the phases to the coarse levels' guides. Returns the waves."""
     number = lattice_level([level.weights.shape for level in levels])
     gray, known = brightness(levels[number].appearance), levels[number].weights > 0
-    waves = find_waves(gray, known)
+    # A repeat that matters is many pixels long, so half the resolution is enough.
+    most = min(_MOST_REPEAT_PIXELS, max(_LEAST_REPEAT_PIXELS, levels[0].weights.size // 2))
+    small = lattice_level([level.weights.shape for level in levels], most)
+    waves = find_repeats(levels[small].appearance[..., :-1], levels[small].weights > 0)
+    waves = waves / 2 ** (small - number) if len(waves) else find_waves(gray, known)
     if not len(waves):
         return NO_WAVES
-    drift = measure_drift(gray, known, waves)
+    drift = measure_drift(lattice_planes(gray), known, waves)
     waves = waves / 2**number
     for n in range(len(levels))[-_LATTICE_SCALES:]:
         turns = phases(waves, drift, levels[0].weights.shape, 2**n)
@@ -133,22 +156,15 @@ def _encode(layers: Sequence[Array], encodings: Sequence[Encoding]) -> Array:
     return _join([code.encode(layer) for code, layer in zip(encodings, layers, strict=True)])
 
 
-def _mixable(values: Array, encodings: Sequence[Encoding]) -> Array:
-    if all(encoding.phases is None for encoding in encodings):
-        return values
-    parts = np.split(values, np.cumsum([code.channels for code in encodings])[:-1], axis=-1)
-    return _join([code.mixable(part) for code, part in zip(encodings, parts, strict=True)])
-
-
 def _join(parts: list[Array], axis: int = -1) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
 
 
-def _stack(parts: list[Array], heights: list[int]) -> Array:
+def stacked(parts: list[Array], heights: list[int]) -> Array:
     if len(parts) == 1:
         return np.ascontiguousarray(parts[0])
     width = max(part.shape[1] for part in parts)
-    stacked = np.zeros((sum(heights), width, *parts[0].shape[2:]), parts[0].dtype)
+    whole = np.zeros((sum(heights), width, *parts[0].shape[2:]), parts[0].dtype)
     for part, top in zip(parts, np.cumsum([0, *heights]), strict=False):
-        stacked[top : top + len(part), : part.shape[1]] = part
-    return stacked
+        whole[top : top + len(part), : part.shape[1]] = part
+    return whole

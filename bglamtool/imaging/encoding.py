@@ -44,10 +44,6 @@ class Encoding(NamedTuple):
             _nearest(values, self.encode(self.phases))
         ]
 
-    @property
-    def mixable_channels(self) -> int:
-        return self.channels if self.phases is None else len(self.phases)
-
     def decode(self, values: Array) -> Array:
         """The pixels for `mixable` values."""
         if self.phases is not None:

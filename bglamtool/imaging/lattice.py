@@ -93,17 +93,24 @@ def tiling_waves(waves: Array, shape: tuple[int, int]) -> Array:
     return np.rint(waves * shape) / shape
 
 
-def measure_template(gray: Array, known: Array, waves: Array) -> Array:
+def lattice_planes(gray: Array) -> Array:
+    """What phases are measured on: the brightness, and its edges in each direction."""
+    return np.stack([gray, *(2 * np.abs(slope) for slope in np.gradient(gray))])
+
+
+def measure_template(planes: Array, known: Array, waves: Array) -> Array:
     """The pattern's harmonics in the middle of the image. They fix where a cell starts."""
-    return _in_the_middle(_local_harmonics(gray, known, waves))
+    return _in_the_middle(_local_harmonics(planes, known, waves))
 
 
 def _in_the_middle(harmonics: Array) -> Array:
     middle = np.hanning(_PROBES + 2)[1:-1] ** 2
-    return np.einsum("y,x,yxk->k", middle, middle, harmonics)
+    return np.einsum("y,x,yxpk->pk", middle, middle, harmonics)
 
 
-def measure_drift(gray: Array, known: Array, waves: Array, template: Array | None = None) -> Array:
+def measure_drift(
+    planes: Array, known: Array, waves: Array, template: Array | None = None
+) -> Array:
     """(probe row, probe column, wave): how far the pattern runs ahead of its waves, as a phasor.
 
     A photographed lattice bends. Around each probe, the harmonics are compared with the template's
@@ -111,12 +118,12 @@ def measure_drift(gray: Array, known: Array, waves: Array, template: Array | Non
     known.
     """
     shifts = np.indices([_CELL_STEPS] * len(waves)).reshape(len(waves), -1) / _CELL_STEPS
-    harmonics = _local_harmonics(gray, known, waves)
+    harmonics = _local_harmonics(planes, known, waves)
     products = harmonics * (_in_the_middle(harmonics) if template is None else template).conj()
-    fit = (products @ np.exp(-2j * np.pi * _orders(waves) @ shifts)).real
+    fit = (products.sum(axis=2) @ np.exp(-2j * np.pi * _orders(waves) @ shifts)).real
     belief = np.exp(12 * fit / (np.abs(fit).max(axis=2, keepdims=True) + 1e-30))
     phasors = belief @ np.exp(2j * np.pi * shifts.T) / belief.sum(axis=2, keepdims=True)
-    down, across = (_windows(side, waves) for side in gray.shape)
+    down, across = (_windows(side, waves) for side in known.shape)
     seen = down @ known @ across.T / np.outer(down.sum(axis=1), across.sum(axis=1))
     return phasors * seen[..., None] ** 4
 
@@ -132,15 +139,19 @@ def _windows(side: int, waves: Array) -> Array:
     return np.exp(-0.5 * ((np.arange(side) + 0.5 - _probes(side)[:, None]) / reach) ** 2)
 
 
-def _local_harmonics(gray: Array, known: Array, waves: Array) -> Array:
-    """(probe row, probe column, harmonic): complex amplitudes."""
-    harmonics, signal = _orders(waves) @ waves, (gray - gray[known].mean()) * known
+def _local_harmonics(planes: Array, known: Array, waves: Array) -> Array:
+    """(probe row, probe column, plane, harmonic): complex amplitudes."""
+    harmonics, signal = (
+        _orders(waves) @ waves,
+        (planes - planes[:, known].mean(axis=1)[:, None, None]) * known,
+    )
     down, across = (
         np.exp(-2j * np.pi * harmonics[:, axis, None, None] * (np.arange(side) + 0.5))
         * _windows(side, waves)
-        for axis, side in enumerate(gray.shape)
+        for axis, side in enumerate(known.shape)
     )
-    return (down @ signal.astype(complex) @ across.swapaxes(1, 2)).transpose(1, 2, 0)
+    rows = (down.reshape(-1, len(known)) @ signal).reshape(len(planes), *down.shape[:2], -1)
+    return (rows @ across.swapaxes(1, 2)).transpose(2, 3, 0, 1)
 
 
 def phases(waves: Array, drift: Array, shape: tuple[int, ...], step: int) -> Array:

@@ -17,6 +17,8 @@ from bglamtool.core.arrays import (
 )
 from bglamtool.core.errors import InputError
 from bglamtool.core.luminance import luminance
+from bglamtool.core.notices import note
+from bglamtool.core.seeds import uniform
 from bglamtool.imaging.conversion import to_unit_range
 from bglamtool.imaging.pyramid import double, halve, halve_weighted
 from bglamtool.imaging.tones import label_range, shares_of, value_range
@@ -24,12 +26,13 @@ from bglamtool.synthesis.examples import PerExample, one_each
 
 _FLOAT = np.dtype(np.float32)
 # Without a map of its own, an example's regions are its colours, smoothed to about this many cells.
-_REGIONS_ACROSS = 12
+_REGIONS_ACROSS = 40
 # Regions lie from -3 to 3. They are binned in this many steps, and match within this deviation.
 _STEPS, _LEEWAY = 12, 0.6
 # Regions that were painted are followed this much more closely than those read from the colours.
 _FIRMNESS = 1.7
 _LEAST_DEMAND = 1e-3
+_NEAR_COLOUR, _RIDGE = 0.2, 1e-3
 
 
 def apply_guide(
@@ -42,6 +45,9 @@ def apply_guide(
     if example_guide is None:
         channels = min(target.shape[2], without_alpha(examples[0].layers[0]).shape[2])
         colours = [example.layers[0] for example in examples]
+        if channels > 1 and not _holds_colours(examples, target):
+            note("the guide's colours are not the example's, so only its brightness is followed")
+            channels = 1
         # A gray guide is not in the examples' colours, so it has no say in their range.
         shares = to_unit_range([*colours, target] if channels > 1 else colours, channels)
         regions = [_smoothed(own, e.used) for own, e in zip(shares, examples, strict=False)]
@@ -51,11 +57,11 @@ def apply_guide(
         ]
         channels = max(image.shape[2] for image in (target, *maps))
         shares = to_unit_range([*maps, target], channels)
-        regions = shares[:-1]
+        regions = [_sharpened(own, e) for own, e in zip(shares, examples, strict=False)]
     values = np.concatenate([r[e.used] for r, e in zip(regions, examples, strict=True)])
     if example_guide is None and channels == 1:
         # Black asks for the darkest parts and white for the lightest, however close they are.
-        gray, (dark, light) = luminance(target)[..., None], np.quantile(values, (0.1, 0.9))
+        gray, (dark, light) = luminance(target)[..., None], np.quantile(values, (0.03, 0.97))
         tones = shares_of(gray, label_range(target) or value_range(gray)).clip(0, 1)
         wanted = (dark + (light - dark) * tones).astype(_FLOAT)
     else:
@@ -68,6 +74,34 @@ def apply_guide(
     demands = _demands(regions, (values - centre) / unit, wanted)
     guided = zip(examples, regions, demands, strict=True)
     return [example._replace(regions=r, demand=d) for example, r, d in guided], wanted
+
+
+def _holds_colours(examples: Sequence[Example], target: Array) -> bool:
+    """Whether most of the guide has a near colour in the examples."""
+    *own, wanted = to_unit_range([*(example.layers[0] for example in examples), target], 3)
+    have = np.concatenate([_few(image[e.used]) for image, e in zip(own, examples, strict=True)])
+    gaps = np.square(_few(wanted.reshape(-1, 3))[:, None] - have).sum(axis=2).min(axis=1)
+    return bool(np.median(gaps) < _NEAR_COLOUR**2)
+
+
+def _few(rows: Array) -> Array:
+    return rows[(uniform(0, 512) * len(rows)).astype(int)]
+
+
+def _sharpened(regions: Array, example: Example) -> Array:
+    """Regions are painted loosely. Where colours tell them apart, they correct the brush."""
+    (image,) = to_unit_range([example.layers[0]], 3)
+    colours = _smoothed(image, example.used)
+
+    def predicted(values: Array, given: Array) -> Array:
+        terms = np.dstack([given, np.ones(given.shape[:2], _FLOAT)])
+        sample, wanted = (_few(part[example.used]).astype(float) for part in (terms, values))
+        ridge = _RIDGE * len(sample) * np.diag([1] * given.shape[2] + [0])
+        factors = np.linalg.solve(sample.T @ sample + ridge, sample.T @ wanted).round(4)
+        return np.einsum("yxt,tc->yxc", terms, factors.astype(_FLOAT))
+
+    looks = predicted(regions, colours)
+    return regions + looks - predicted(looks, regions)
 
 
 def _demands(regions: list[Array], values: Array, wanted: Array) -> list[Array]:

@@ -1,5 +1,6 @@
 """Synthesis around pixels that stay: filling holes, extending an image, and making it tile."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -8,10 +9,11 @@ from numpy.typing import ArrayLike
 from bglamtool.aura.source import Example
 from bglamtool.core.arrays import Array, as_mask, has_alpha, visible_pixels
 from bglamtool.core.errors import InputError, check_integer, refuse_unused
-from bglamtool.core.notices import warn
+from bglamtool.core.notices import note, warn
 from bglamtool.core.threads import thread_count
 from bglamtool.core.transparency import erased
 from bglamtool.imaging.conversion import convert_like
+from bglamtool.imaging.pyramid import binomial_sums
 from bglamtool.synthesis.examples import examples_of, narrowed, roles_of, warn_if_scarce, widened
 from bglamtool.synthesis.material import Material, Texture, as_material, layers_of, shaped_like
 from bglamtool.synthesis.options import Canvas, ImageOption, Options, ProgressCallback, output_shape
@@ -20,6 +22,8 @@ from bglamtool.synthesis.transparency import bled, usable_pixels
 
 # A hole is filled from its surroundings: this far at least, and as far as it is wide.
 _LEAST_SURROUND = 128
+# A halo is this many pixels long at least, and off by this many of the texture's deviations.
+_LEAST_RING, _LEAST_TINT = 64, 0.4
 
 
 def inpaint(
@@ -227,7 +231,23 @@ def hole_of(image: Array, hole: ArrayLike | None) -> Array:
     if not has_alpha(image):
         raise InputError("the image has no alpha to mark a hole; give a mask of the hole")
     alpha = image[..., -1]
-    return erased(image) | (alpha <= alpha.max() / 2)
+    return _with_halo(image, erased(image) | (alpha <= alpha.max() / 2))
+
+
+def _with_halo(image: Array, hole: Array) -> Array:
+    """Resizing a picture with a hole tints the opaque pixels around it, and leaves a ring."""
+    grown = [hole]
+    for _ in range(3):
+        grown.append(binomial_sums(grown[-1].view(np.uint8)) > 0)
+    rings = [image[outer & ~inner][:, :-1] / 4 for inner, outer in pairwise(grown)]
+    if min(map(len, rings)) < _LEAST_RING:
+        return hole
+    with np.errstate(over="ignore", invalid="ignore"):
+        first, second = np.abs(np.diff([ring.mean(axis=0) for ring in rings], axis=0)).max(axis=1)
+        is_tinted = first > max(4 * second, _LEAST_TINT * rings[-1].std(axis=0).max())
+    if is_tinted:
+        note("a tinted line of pixels around the hole is remade too")
+    return grown[1] if is_tinted else hole
 
 
 def _examples(layers: list[Array], used: Array, role: str | None) -> list[Example]:

@@ -46,6 +46,7 @@ def synthesize(
     weights: Sequence[float] | None = None,
     guide: ArrayLike | None = None,
     example_guide: PerExample = None,
+    guide_strength: float | None = None,
     alpha: str | Sequence[str | None] | None = None,
     flatten: bool | float | None = None,
     threads: int | None = None,
@@ -82,6 +83,7 @@ def synthesize(
         guide: An image that says what goes where, in the colours of `example_guide` or else of the
             example itself.
         example_guide: The example, painted as `guide` is; with several examples, a list.
+        guide_strength: For "aura": above 1, the guide counts more against the texture's own shapes.
         alpha: What transparency means: a "hole" that is left out, gaps that belong to the
             "texture", or "data" like a fourth colour. By default it is chosen.
         flatten: The strength with which `flatten_light` levels the example's colours; False keeps

@@ -13,14 +13,10 @@ _STEP = 0.1
 class Balance:
     """Prices of the parts into which the places of patches fall."""
 
-    def __init__(self, count: int, strength: float) -> None:
-        self._prices, self._step = np.zeros(count), _STEP * strength
-
-    def enter(self, parts: Array, place_weights: Array) -> None:
-        """Moves to a level, with the part and the weight of each of its places."""
-        self._parts = parts
-        shares = np.bincount(parts.ravel(), place_weights.ravel(), len(self._prices))
-        self._shares = shares / shares.sum()
+    def __init__(self, parts: Array, place_weights: Array, strength: float) -> None:
+        shares = np.bincount(parts.ravel(), place_weights.ravel())
+        self._parts, self._shares = parts, shares / shares.sum()
+        self._prices, self._step = np.zeros(len(shares)), _STEP * strength
 
     def observe(self, places: Array, counted: Array) -> None:
         parts = self._parts.take(places[..., 0] * self._parts.shape[1] + places[..., 1]).ravel()

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bglamtool._kernels.matching import BARRED_PRICE, PATCH_SIDE, Matcher
+from bglamtool._kernels.matching import BARRED_PRICE, PATCH_SIDE as PATCH_SIDE, Matcher
 from bglamtool._kernels.voting import vote
 from bglamtool.aura.source import Level
 from bglamtool.core.arrays import Array
@@ -18,7 +18,6 @@ from bglamtool.imaging.windows import whole_windows, window_sums
 from bglamtool.synthesis.aura.steering import Steering
 
 HALF, PATCH_SHAPE = PATCH_SIDE // 2, (PATCH_SIDE, PATCH_SIDE)
-_TAPER = np.exp(-0.5 * ((np.arange(PATCH_SIDE) - (PATCH_SIDE - 1) / 2) / 3) ** 2).astype(np.float32)
 # Bands are what threads share out. They do not depend on the number of threads, so nor do results.
 _BAND_ROWS = 32
 _LEAST_PATCHES_FOR_THREADS = 4096
@@ -43,14 +42,14 @@ class Patchwork:
         used = np.flatnonzero(level.weights)
         used = used[:: len(used) // 2**14 | 1]
         self.packing = Packing.fit(level.appearance.reshape(level.weights.size, -1)[used])
-        self._example = self.packing(level.appearance)
-        self._unit = total_variance(self._example.reshape(-1, 4)[used]) * PATCH_SIDE**2
+        self.packed = self.packing(level.appearance)
+        self._unit = total_variance(self.packed.reshape(-1, 4)[used]) * PATCH_SIDE**2
         self.allowed = whole_windows(level.weights > 0, PATCH_SHAPE)
         self._prices = np.where(self.allowed, np.int32(0), np.int32(BARRED_PRICE))
-        self.place_contrasts = patch_contrasts(self._example) / np.float32(self._unit)
+        self.place_contrasts = patch_contrasts(self.packed) / np.float32(self._unit)
         self._output = np.zeros((*np.add(self.shape, PATCH_SIDE), 4), np.uint8)
         self._matcher = Matcher(
-            self._example.view(np.uint32)[..., 0],
+            self.packed.view(np.uint32)[..., 0],
             self._prices,
             np.flatnonzero(self.allowed).astype(np.int32),
             self._output.view(np.uint32)[..., 0],
@@ -65,6 +64,7 @@ class Patchwork:
             )
             self._kept_pixels = self.packing(self.kept.appearance).view(np.uint32)[..., 0]
         self.free = self.kept_shares < 0.5
+        self._may_settle = not (steering.firmness and level.guides.shape[2])
         if level.guides.shape[2]:
             wanted, weights = steering.guides_at(number, level.guides.shape[2])
             self._matcher.set_guide(
@@ -100,7 +100,7 @@ class Patchwork:
 
     def search(self, far_tries: int, backwards: bool, key: int) -> None:
         before, after = self.places, np.empty_like(self.places)
-        settled = int(_SETTLED * self._unit)
+        settled = int(_SETTLED * self._unit) if self._may_settle else -1
         self._in_bands(
             lambda start, stop: self._matcher.search(
                 before, after, self._errors, start, stop, backwards, far_tries, settled, key
@@ -110,21 +110,34 @@ class Patchwork:
 
     def redraw(self, weights: Array) -> None:
         """Makes the blend of the patches the output that the next search matches."""
-        self._vote(self._example, weights, self._output)
-        self._finish_output()
-
-    def draw(self, values: Array, weights: Array) -> Array:
-        """The same blend of any (row, column, channel) floats that lie as the example does."""
-        out = np.empty((*np.multiply(weights.shape, self.stride), values.shape[2]), np.float32)
-        self._vote(values, weights, out)
-        return out[: self.shape[0], : self.shape[1]]
-
-    def _vote(self, values: Array, weights: Array, out: Array) -> None:
+        example, fade, out = self.packed, taper(PATCH_SIDE), self._output
         self._in_bands(
             lambda start, stop: vote(
-                values, self.places, weights, _TAPER, self.stride, *self.shape, out, start, stop
+                example, self.places, weights, fade, self.stride, *self.shape, out, start, stop
             )
         )
+        self._finish_output()
+
+    def move_to(self, places: Array) -> None:
+        """As near as lies within the example. The next search leaves those that are barred."""
+        inside = places.clip(0, np.array(self.allowed.shape) - 1)
+        self.places = np.ascontiguousarray(inside, np.int32)
+
+    def sources(self) -> Array:
+        """For each pixel, the (row, column) of the example that the nearest patch shows there."""
+        nearest, depths = [], []
+        for starts, side in zip((self.rows, self.columns), self.shape, strict=True):
+            nearest.append((np.arange(side) - HALF + self.stride // 2) % side // self.stride)
+            depths.append((np.arange(side) - starts[nearest[-1]]) % side)
+        sources = self.places[nearest[0]][:, nearest[1]]
+        sources[..., 0] += depths[0][:, None]
+        sources[..., 1] += depths[1]
+        return sources
+
+    def adopt(self, sources: Array, appearance: Array) -> None:
+        """The inverse of `sources`, for an example of this `appearance`."""
+        self.move_to(self.at_centres(sources) - HALF)
+        self.show(appearance[sources[..., 0], sources[..., 1]])
 
     def _finish_output(self) -> None:
         (height, width), pixels = self.shape, self._output.view(np.uint32)[..., 0]
@@ -138,6 +151,12 @@ class Patchwork:
         rows = len(self.rows)
         starts = range(0, rows, _BAND_ROWS)
         map_threads(lambda start: work(start, min(start + _BAND_ROWS, rows)), starts, self._threads)
+
+
+def taper(side: int) -> Array:
+    """How much a patch counts along its side. An enlarged one fades more steeply, to keep grain."""
+    places = np.arange(side) - (side - 1) / 2
+    return np.exp(-0.5 * places**2 / (9 * side / PATCH_SIDE)).astype(np.float32)
 
 
 def patch_contrasts(packed: Array, side: int = PATCH_SIDE) -> Array:

@@ -1,7 +1,8 @@
-"""Mends the seams of the sampler's layout, and adds the detail, with the example's own patches.
+"""Turns the sampler's layout into pieces of the example, and mends their seams.
 
-From coarse to fine, patches are matched and blended in turn (Wexler et al. 2007). Left to itself
-that drifts towards blur and towards one large copy; the weights of the blend resist both.
+Overlapping patches are matched and blended in turn (Wexler et al. 2007). At a coarse scale that
+finds places of the example that fit the layout, which `collage` merges into large pieces. At each
+finer scale it bends the shapes along the seams until they meet.
 """
 
 from typing import NamedTuple
@@ -9,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bglamtool.aura.partition import Partition
-from bglamtool.aura.source import Source
+from bglamtool.aura.source import Level, Source
 from bglamtool.core.arrays import Array
 from bglamtool.core.seeds import derive, uniform
 from bglamtool.imaging.windows import whole_windows
 from bglamtool.synthesis.aura import AuraOptions
-from bglamtool.synthesis.aura.balance import CONTRAST_CLASSES, Balance, Squares, contrast_classes
+from bglamtool.synthesis.aura.alignment import align_pieces
+from bglamtool.synthesis.aura.balance import Balance, Squares, contrast_classes
+from bglamtool.synthesis.aura.collage import can_paste, paste_pieces
 from bglamtool.synthesis.aura.patchwork import HALF, PATCH_SHAPE, Patchwork
 from bglamtool.synthesis.aura.sampler import Report
 from bglamtool.synthesis.aura.steering import Steering
@@ -27,21 +30,17 @@ class _Effort(NamedTuple):
     far_tries: int
 
 
-# From the coarsest scale on, where rounds are cheap and move most.
-_EFFORTS = (_Effort(2, 14, 8), _Effort(2, 7, 4), _Effort(2, 3, 2))
+_LAYOUT, _MENDING = _Effort(2, 10, 8), _Effort(2, 3, 2)
 # The finest scale of a large example only has grain to add.
-_FINISH = _Effort(4, 4, 4)
+_FINISH = _Effort(4, 3, 2)
+_GUIDED_SCALES = 3
 # Being this little off a guide costs nothing. Coarse pixels are seldom in a lattice's phase.
 _SLACKS = (0.25, 0.12, 0.04)
 _FIRST_SEARCHES = 3
 _LEAST_PLACES, _FEWEST_PLACES = 200, 4
-_ERROR_FLOOR, _CONTRAST_FLOOR = 0.02, 0.01
-# The share of the example that may reappear in one piece.
-_LARGEST_COPY = 0.4
+_ERROR_FLOOR, _CONTRAST_FLOOR = 0.15, 0.01
 _EDGE_GAIN = 1000
 _KEY = 2000
-# Prices count for this much less at each finer scale, where they would only break up regions.
-_PRICE_DECAY = 0.5
 
 
 def first_level(source: Source) -> int | None:
@@ -63,48 +62,61 @@ def refine(
     steering: Steering,
     options: AuraOptions,
     report: Report,
-) -> Array:
-    """The output's values, from the sampler's `labels` at level `first`."""
-    # An output too small to hold every part of the example can still hold every contrast.
-    room, squares = _room(source, steering), Squares(source.levels[0].weights)
-    balances = [Balance(squares.count, room)] + [Balance(CONTRAST_CLASSES, 1 - room)] * (room < 1)
+) -> tuple[Patchwork, Array]:
+    """The finest patches and their weights, from the sampler's `labels` at level `first`."""
+    # Pieces are cut one scale finer where that leaves two more to mend their seams.
+    pasting = first - (first > 2)
+    # A user's guide has shapes of its own, which only small patches can follow.
+    last_layout = max(first - _GUIDED_SCALES + 1, 0) if steering.firmness else first
     coarser = None
     for number in reversed(range(first + 1)):
-        effort = _EFFORTS[min(first - number, len(_EFFORTS) - 1)]
-        if number == 0 and first >= len(_EFFORTS):
-            effort = _FINISH
         level, key = source.levels[number], derive(options.seed, _KEY + number)
-        if first - number >= len(_EFFORTS):
-            # By now the guides have been followed.
+        effort = _MENDING
+        if first - number >= _GUIDED_SCALES:
             level = level._replace(guides=level.guides[..., :0])
-        work = Patchwork(
-            level, steering, number, effort.stride, options.threads, _SLACKS[min(first - number, 2)]
-        )
+            effort = effort if number else _FINISH
+        slack = _SLACKS[min(first - number, len(_SLACKS) - 1)]
+        work = Patchwork(level, steering, number, effort.stride, options.threads, slack)
         if coarser is None:
             _start(work, partition, labels, partition.means(level.appearance), key)
         else:
             _inherit(work, coarser)
-        height, width = work.allowed.shape
-        shares = work.allowed * level.weights[:height, :width]
-        balances[0].enter(squares.parts(number, (height, width), HALF), shares)
-        for balance in balances[1:]:
-            balance.enter(contrast_classes(work.place_contrasts, work.allowed), shares)
-        for turn in range(effort.rounds):
-            prices = np.sum([balance.prices for balance in balances], axis=0)
-            work.set_prices(prices * _PRICE_DECAY ** (first - number))
+            if number < min(pasting, last_layout):
+                align_pieces(work, key)
+            work.redraw(np.ones(work.places.shape[:2], np.float32))
+        if number >= last_layout:
+            _lay_out(work, level, _room(source, steering), first - number, key)
+        if number == pasting <= last_layout and can_paste(level, work.shape):
+            work.search(1, False, derive(key, 3 * _KEY))
+            sources = paste_pieces(level, steering, number, work.sources(), key, options.threads)
+            work.adopt(sources, level.appearance)
+        rounds = effort.rounds if number <= min(pasting, last_layout) else 1
+        for turn in range(rounds):
             work.search(effort.far_tries, turn % 2 == 1, derive(key, turn))
-            for balance in balances:
-                balance.observe(work.places, work.free)
-            last = number == 0 and turn == effort.rounds - 1
-            weights = _weights(work)
-            if first - number < 2 and not last:
-                weights *= _copy_penalties(work)
-            if not last:
-                work.redraw(weights)
-            done = fraction_done(number, turn, effort.rounds)
+            if turn < rounds - 1:
+                work.redraw(_weights(work))
+            done = fraction_done(number, turn, rounds)
             report(done, f"refine {work.shape[1]}x{work.shape[0]}", float(work.errors.mean()))
         coarser = work
-    return work.draw(source.values, weights)
+    return work, _weights(work)
+
+
+def _lay_out(work: Patchwork, level: Level, room: float, depth: int, key: int) -> None:
+    """Matches and blends, while prices keep every part of the example in use."""
+    squares, (height, width) = Squares(level.weights), work.allowed.shape
+    shares = work.allowed * level.weights[:height, :width]
+    balances = [Balance(squares.parts(0, (height, width), HALF), shares, room)]
+    if room < 1:
+        # An output too small to hold every part of the example can still hold every contrast.
+        classes = contrast_classes(work.place_contrasts, work.allowed)
+        balances.append(Balance(classes, shares, 1 - room))
+    for turn in range(_LAYOUT.rounds // (depth + 1)):
+        work.set_prices(np.sum([balance.prices for balance in balances], axis=0))
+        work.search(_LAYOUT.far_tries, turn % 2 == 1, derive(key, 2 * _KEY + turn))
+        for balance in balances:
+            balance.observe(work.places, work.free)
+        work.redraw(_weights(work))
+    work.set_prices(np.zeros(1))
 
 
 def _room(source: Source, steering: Steering) -> float:
@@ -123,7 +135,7 @@ def _start(work: Patchwork, partition: Partition, labels: Array, palette: Array,
         np.dstack(np.divmod(partition.members[picks], partition.labels.shape[1])) - HALF
     )
     for turn in range(_FIRST_SEARCHES):
-        work.search(_EFFORTS[0].far_tries, turn % 2 == 0, derive(key, _KEY + turn))
+        work.search(_LAYOUT.far_tries, turn % 2 == 0, derive(key, _KEY + turn))
 
 
 def _inherit(work: Patchwork, coarser: Patchwork) -> None:
@@ -139,10 +151,7 @@ def _inherit(work: Patchwork, coarser: Patchwork) -> None:
     places[..., 0] += insides[0][:, None]
     places[..., 1] += insides[1]
     # An odd side of the example is rounded up at the coarser scale.
-    work.places = np.ascontiguousarray(
-        np.minimum(places, np.array(work.allowed.shape, np.int32) - 1)
-    )
-    work.redraw(np.ones(places.shape[:2], np.float32))
+    work.move_to(places)
 
 
 def _weights(work: Patchwork) -> Array:
@@ -153,14 +162,3 @@ def _weights(work: Patchwork) -> Array:
         shares = work.kept_shares
         weights *= np.where(shares < 1, _EDGE_GAIN**shares, np.float32(1e-4))
     return weights
-
-
-def _copy_penalties(work: Patchwork) -> Array:
-    """Patches of a shift that covers too much count for little, so that it loses ground."""
-    span = work.allowed.shape[1] + work.shape[1]
-    shifts = (work.places[..., 0] - work.rows[:, None]) * span + work.places[..., 1] - work.columns
-    _, groups = np.unique(shifts, return_inverse=True)
-    sizes = np.bincount(groups.ravel(), work.free.ravel())
-    height, width = work.allowed.shape
-    most = _LARGEST_COPY * work.allowed.mean() * (height + 6) * (width + 6) / work.stride**2
-    return np.where(sizes > most, np.float32(0.05), np.float32(1))[groups].reshape(shifts.shape)

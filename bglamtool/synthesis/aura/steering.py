@@ -9,6 +9,7 @@ from bglamtool.core.arrays import Array
 from bglamtool.core.seeds import derive, uniform
 from bglamtool.imaging.lattice import (
     even_drift,
+    lattice_planes,
     measure_drift,
     measure_template,
     phases,
@@ -17,7 +18,7 @@ from bglamtool.imaging.lattice import (
 from bglamtool.imaging.pyramid import halve_weighted, halve_weights, halved_shape, resample
 
 # The cost of a guide that is off by 1, in units of the example's variance.
-PAINTED_WEIGHT, LATTICE_WEIGHT = 0.6, 0.3
+_GUIDE_WEIGHT, _MIXING_WEIGHT, _LATTICE_WEIGHT = 2.0, 0.6, 0.3
 _LATTICE_KEY = 1000
 
 
@@ -42,6 +43,8 @@ class Steering(NamedTuple):
     drift: Array
     kept: tuple[Kept, ...]
     """One for each level, or none."""
+    firmness: float = 0
+    """The strength of a user's guide; 0 if the painting only shares out the examples of a mix."""
 
     def shape_at(self, level: int) -> tuple[int, int]:
         return halved_shape(self.shape, level)
@@ -50,10 +53,10 @@ class Steering(NamedTuple):
         """What the example's `channels` guides should be at each pixel, and a weight for each."""
         shape = self.shape_at(level)
         wanted = np.zeros((*shape, 0), np.float32)
-        if self.painted is not None:
+        if self.painted is not None and channels:
             wanted = resample(self.painted, shape)
-        weights = np.full(channels, LATTICE_WEIGHT, np.float32)
-        weights[: wanted.shape[2]] = PAINTED_WEIGHT
+        weights = np.full(channels, _LATTICE_WEIGHT, np.float32)
+        weights[: wanted.shape[2]] = _GUIDE_WEIGHT * self.firmness or _MIXING_WEIGHT
         if channels > wanted.shape[2]:
             turns = phases(self.waves, self.drift, self.shape, 2**level)
             wanted = np.concatenate([wanted, turns], axis=2)
@@ -61,11 +64,15 @@ class Steering(NamedTuple):
 
 
 def steer(
-    shape: tuple[int, int], waves: Array, seed: int, painted: Array | None = None
+    shape: tuple[int, int],
+    waves: Array,
+    seed: int,
+    painted: Array | None = None,
+    firmness: float = 0,
 ) -> Steering:
     """The lattice is stretched to tile, and takes its phase from the seed."""
     drift = even_drift(uniform(derive(seed, _LATTICE_KEY), len(waves)))
-    return Steering(shape, painted, tiling_waves(waves, shape), drift, ())
+    return Steering(shape, painted, tiling_waves(waves, shape), drift, (), firmness)
 
 
 def steer_around(kept: Kept, source: Source, seed: int, tile: bool) -> Steering:
@@ -79,7 +86,7 @@ def steer_around(kept: Kept, source: Source, seed: int, tile: bool) -> Steering:
         return steering
     own = source.levels[number]
     template = measure_template(
-        brightness(own.appearance), own.weights > 0, source.waves * 2**number
+        lattice_planes(brightness(own.appearance)), own.weights > 0, source.waves * 2**number
     )
-    drift = measure_drift(gray, known, waves * 2**number, template)
+    drift = measure_drift(lattice_planes(gray), known, waves * 2**number, template)
     return steering._replace(waves=waves, drift=drift)

@@ -4,6 +4,8 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy
 
+from cover cimport Cover, find_cover
+
 cdef extern from "blend.h" nogil:
     enum:
         PATCH
@@ -22,25 +24,6 @@ cdef extern from "blend.h" nogil:
 ctypedef fused value_t:
     uint8_t
     float
-
-
-cdef struct Cover:
-    # Along one axis: the patches over a block, and how far into each the block starts.
-    Py_ssize_t patches[PATCH]
-    Py_ssize_t depths[PATCH]
-
-
-cdef inline void find_cover(
-    Cover* cover, Py_ssize_t block, Py_ssize_t blocks, Py_ssize_t stride, Py_ssize_t side,
-    Py_ssize_t count,
-) noexcept nogil:
-    cdef Py_ssize_t i, depth = 0
-    for i in range(count):
-        cover.patches[i], cover.depths[i] = block, depth
-        if block:
-            block, depth = block - 1, depth + stride
-        else:
-            block, depth = blocks - 1, depth + side - (blocks - 1) * stride
 
 
 def vote(
