@@ -26,10 +26,12 @@ from bglamtool.synthesis.examples import PerExample, one_each
 
 _FLOAT = np.dtype(np.float32)
 # Without a map of its own, an example's regions are its colours, smoothed to about this many cells.
-_REGIONS_ACROSS = 40
+# For a guide with detail in much of its area, such as a portrait, there are more.
+_REGIONS_ACROSS, _DETAILS_ACROSS = 36, 120
+_LEAST_DETAIL, _LEAST_DETAILED_AREA = 0.15, 0.35
 # Regions lie from -3 to 3. They are binned in this many steps, and match within this deviation.
 _STEPS, _LEEWAY = 12, 0.6
-# Regions that were painted are followed this much more closely than those read from the colours.
+# Regions that were painted, and detailed guides, are followed this much more closely.
 _FIRMNESS = 1.7
 _LEAST_DEMAND = 1e-3
 _NEAR_COLOUR, _RIDGE = 0.2, 1e-3
@@ -50,7 +52,10 @@ def apply_guide(
             channels = 1
         # A gray guide is not in the examples' colours, so it has no say in their range.
         shares = to_unit_range([*colours, target] if channels > 1 else colours, channels)
-        regions = [_smoothed(own, e.used) for own, e in zip(shares, examples, strict=False)]
+        details = _details(target)
+        across = _REGIONS_ACROSS if details is None else _DETAILS_ACROSS
+        regions = [_smoothed(own, e.used, across) for own, e in zip(shares, examples, strict=False)]
+        firmness = 1 if details is None else _FIRMNESS
     else:
         maps = [
             _own_map(m, e) for m, e in zip(_maps(example_guide, examples), examples, strict=True)
@@ -58,6 +63,7 @@ def apply_guide(
         channels = max(image.shape[2] for image in (target, *maps))
         shares = to_unit_range([*maps, target], channels)
         regions = [_sharpened(own, e) for own, e in zip(shares, examples, strict=False)]
+        details, firmness = None, _FIRMNESS
     values = np.concatenate([r[e.used] for r, e in zip(regions, examples, strict=True)])
     if example_guide is None and channels == 1:
         # Black asks for the darkest parts and white for the lightest, however close they are.
@@ -66,14 +72,26 @@ def apply_guide(
         wanted = (dark + (light - dark) * tones).astype(_FLOAT)
     else:
         wanted = shares[-1].clip(values.min(axis=0), values.max(axis=0))
+    if details is not None:
+        # Patches round small features off, so those are asked for twice over.
+        wanted = wanted + details * wanted.std(axis=(0, 1))
+        wanted = wanted.clip(values.min(axis=0), values.max(axis=0))
     centre = values.mean(axis=0, dtype=float).astype(_FLOAT)
-    unit = float(np.linalg.norm(values.std(axis=0))) / (1 if example_guide is None else _FIRMNESS)
+    unit = float(np.linalg.norm(values.std(axis=0))) / firmness
     # A rare colour must stay within the reach of the kernels' bytes.
     unit = max(unit, float(np.abs(values - centre).max()) / 3) or 1.0
     wanted, regions = (wanted - centre) / unit, [(region - centre) / unit for region in regions]
     demands = _demands(regions, (values - centre) / unit, wanted)
     guided = zip(examples, regions, demands, strict=True)
     return [example._replace(regions=r, demand=d) for example, r, d in guided], wanted
+
+
+def _details(target: Array) -> Array | None:
+    """The guide's small features, in its own deviations, if it has many."""
+    (gray,), everywhere = to_unit_range([target], 1), np.ones(target.shape[:2], bool)
+    fine, broad = (_smoothed(gray, everywhere, n) for n in (_DETAILS_ACROSS, _REGIONS_ACROSS // 3))
+    details = (fine - broad) / max(float(gray.std()), 1e-6)
+    return details if np.mean(np.abs(details) > _LEAST_DETAIL) > _LEAST_DETAILED_AREA else None
 
 
 def _holds_colours(examples: Sequence[Example], target: Array) -> bool:
@@ -91,7 +109,7 @@ def _few(rows: Array) -> Array:
 def _sharpened(regions: Array, example: Example) -> Array:
     """Regions are painted loosely. Where colours tell them apart, they correct the brush."""
     (image,) = to_unit_range([example.layers[0]], 3)
-    colours = _smoothed(image, example.used)
+    colours = _smoothed(image, example.used, _REGIONS_ACROSS)
 
     def predicted(values: Array, given: Array) -> Array:
         terms = np.dstack([given, np.ones(given.shape[:2], _FLOAT)])
@@ -140,8 +158,8 @@ def _own_map(given: ArrayLike, example: Example) -> Array:
     return image
 
 
-def _smoothed(image: Array, used: Array) -> Array:
-    if min(used.shape) < 2 * _REGIONS_ACROSS:
+def _smoothed(image: Array, used: Array, across: int) -> Array:
+    if min(used.shape) < 2 * across:
         return image
     coarse_used = halve(used.astype(_FLOAT)) > 0
-    return double(_smoothed(halve_weighted(image, used), coarse_used), used.shape)
+    return double(_smoothed(halve_weighted(image, used), coarse_used, across), used.shape)

@@ -18,7 +18,7 @@ from bglamtool.imaging.lattice import (
 from bglamtool.imaging.pyramid import halve_weighted, halve_weights, halved_shape, resample
 
 # The cost of a guide that is off by 1, in units of the example's variance.
-_GUIDE_WEIGHT, _MIXING_WEIGHT, _LATTICE_WEIGHT = 2.0, 0.6, 0.3
+_GUIDE_WEIGHT, _MIXING_WEIGHT, _LATTICE_WEIGHT = 3.0, 0.6, 0.3
 _LATTICE_KEY = 1000
 
 
