@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 
 from bglamtool import read_image, synthesize
-from bglamtool.imaging.lattice import find_waves, measure_drift, measure_template, phases
+from bglamtool.imaging.lattice import (
+    find_waves,
+    lattice_planes,
+    measure_drift,
+    measure_template,
+    phases,
+)
 
 EVERYWHERE = np.ones((128, 128), bool)
 PLACES = np.indices((128, 128)).transpose(1, 2, 0) + 0.5
@@ -22,7 +28,8 @@ def test_the_phase_follows_stripes_that_bend():
     turns = PLACES[..., 1] / 14 + 0.2 * np.sin(PLACES[..., 0] / 30)
     gray = np.cos(2 * np.pi * turns)
     waves = find_waves(gray, EVERYWHERE)
-    drift = measure_drift(gray, EVERYWHERE, waves, measure_template(gray, EVERYWHERE, waves))
+    planes = lattice_planes(gray)
+    drift = measure_drift(planes, EVERYWHERE, waves, measure_template(planes, EVERYWHERE, waves))
     found = phases(waves, drift, (128, 128), 1).view(np.complex64)[..., 0]
     assert abs(np.mean(found * np.exp(-2j * np.pi * turns * np.sign(waves[0, 1])))) > 0.98
 

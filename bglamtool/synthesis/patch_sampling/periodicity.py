@@ -30,7 +30,7 @@ class Rhythm(NamedTuple):
         waves = lattice.find_waves(gray, used) if used.any() else lattice.NO_WAVES
         if not len(waves):
             return cls(waves, np.zeros((*used.shape, 0), np.complex64), step)
-        drift = lattice.measure_drift(gray, used, waves)
+        drift = lattice.measure_drift(gray[None], used, waves)
         phasors = lattice.phases(waves, drift, used.shape, 1).view(np.complex64)
         return cls(waves / step, phasors, step)
 
