@@ -63,7 +63,9 @@ cdef class Paster:
     cdef const uint64_t[::1] descriptors
     cdef const int32_t[::1] parts
     cdef const float[:, ::1] guides
+    # The box around its usable pixels, and the columns between which each row of blocks has any.
     cdef Py_ssize_t line, first, rows, columns
+    cdef const int32_t[:, ::1] spans
     # The output.
     cdef int32_t[:, ::1] places
     cdef uint64_t[:, ::1] shown
@@ -87,8 +89,8 @@ cdef class Paster:
         """`excess` is how many more pixels than its share each part has in these rows."""
         self.descriptors, self.parts = example.descriptors, example.parts
         self.guides = example.guides
-        self.rows, self.columns = example.shape
-        self.line, self.first = example.line, example.first
+        self.line = example.line
+        self.find_usable(example.parts.reshape(-1, example.line) >= 0)
         self.least_seam, self.largest = example.least_seam, example.largest
         self.places, self.shown, self.kept, self.wanted = output
         self.top, self.height = top, height
@@ -98,13 +100,25 @@ cdef class Paster:
         self.ys, self.xs = np.zeros(box[0], np.int32), np.zeros(box[1], np.int32)
         self.limits, self.radii, self.best_radii = np.zeros((3, widest.count), np.int32)
         self.copies = np.zeros(len(example.parts), np.int32)
-        self.scores = np.zeros(example.shape, np.int64)
-        blocks = ((self.rows + BLOCK - 1) // BLOCK) * ((self.columns + BLOCK - 1) // BLOCK)
+        self.scores = np.zeros((BLOCK, self.columns), np.int64)
+        blocks = ((np.diff(self.spans) + BLOCK - 1) // BLOCK).sum()
         self.block_places, self.block_costs = np.zeros(blocks, np.int32), np.zeros(blocks, "f4")
         self.old_sums, self.sums, self.costs = np.zeros((3, cells), np.float32)
         self.totals, self.offsets = np.zeros(2 * cells, np.float32), np.zeros(cells, np.int32)
         self.seen, self.inside = np.zeros(cells, np.uint64), np.zeros(box, np.uint8)
         self.score_spoke = choose_score_spoke()
+
+    cdef find_usable(self, used):
+        """A move should take no time over what a mask leaves out."""
+        ys, xs = np.nonzero(used)
+        self.first = ys.min() * self.line + xs.min()
+        ys, xs = ys - ys.min(), xs - xs.min()
+        self.rows, self.columns = ys.max() + 1, xs.max() + 1
+        starts, stops = np.zeros((2, ys.max() // BLOCK + 1), np.int32)
+        np.maximum.at(stops, ys // BLOCK, (xs + 1).astype(np.int32))
+        starts[:] = stops
+        np.minimum.at(starts, ys // BLOCK, xs.astype(np.int32))
+        self.spans = np.stack([starts, stops], axis=1)
 
     def improve(
         self, Window window, int moves, int draws, int tries, float balance, float leeway,
@@ -197,16 +211,18 @@ cdef class Paster:
         """For each place at the window's centre, how much of the output continues it already."""
         cdef Py_ssize_t height = self.places.shape[0], width = self.places.shape[1]
         cdef Py_ssize_t down = min(self.rows, height // 2), across = min(self.columns, width // 2)
-        cdef Py_ssize_t i, j, y, x, place, count = self.copies.shape[0]
+        cdef Py_ssize_t i, j, y, x, place
         cdef int32_t* copies = &self.copies[0]
-        memset(copies, 0, count * sizeof(int32_t))
+        cdef Py_ssize_t start = self.first - self.line - 1
+        cdef Py_ssize_t stop = self.first + self.rows * self.line + self.columns + 1
+        memset(copies + start, 0, (stop - start) * sizeof(int32_t))
         for i in range(-down, down, 3):
             y, x = wrapped(self.row + i, height), wrapped(self.column - across, width)
             if wrapped(y - self.top, height) >= self.height:
                 continue
             for j in range(-across, across, 3):
                 place = self.places[y, x] - i * self.line - j
-                if 0 <= place < count and not self.kept[y, x]:
+                if start <= place < stop and not self.kept[y, x]:
                     copies[place] += THIN * THIN
                 x = x + THIN - width if x + THIN >= width else x + THIN
 
@@ -221,31 +237,34 @@ cdef class Paster:
 
     cdef void rank_blocks(self, Window window) noexcept nogil:
         """For each block of the example, the place whose surroundings fit best, and its cost."""
-        cdef ptrdiff_t offsets[RADII]
-        cdef uint64_t wanted[RADII]
-        cdef Py_ssize_t spoke, ray, cell, i, y, x, top, left, place, block = 0
+        cdef ptrdiff_t offsets[SPOKES][RADII]
+        cdef uint64_t wanted[SPOKES][RADII]
+        cdef Py_ssize_t spoke, ray, cell, i, y, x, top, left, place, start, stop, rows, block = 0
         cdef Py_ssize_t down = window.down // 2 * self.line, right = window.across // 2
         cdef int64_t least
         cdef float price
-        memset(&self.scores[0, 0], 0, self.rows * self.scores.strides[0])
         for spoke in range(SPOKES):
             ray = spoke * window.count // SPOKES
             for i in range(RADII):
                 cell = ray * (window.steps + 1) + (self.limits[ray] - 1) * (7 - i) // 7
-                offsets[i], wanted[i] = self.offsets[cell], self.seen[cell]
-            for y in range(self.rows):
-                self.score_spoke(
-                    &self.descriptors[self.first + y * self.line], offsets, wanted,
-                    &self.scores[y, 0], self.columns,
-                )
+                offsets[spoke][i], wanted[spoke][i] = self.offsets[cell], self.seen[cell]
         self.count_copies()
         for top in range(0, self.rows, 4):
-            for left in range(0, self.columns, 4):
-                least, place = self.scores[top, left], self.first + top * self.line + left
-                for y in range(top, min(top + BLOCK, self.rows)):
-                    for x in range(left, min(left + BLOCK, self.columns)):
+            start, stop = self.spans[top // BLOCK, 0], self.spans[top // BLOCK, 1]
+            rows = min(BLOCK, self.rows - top) if stop else 0
+            for y in range(rows):
+                memset(&self.scores[y, start], 0, (stop - start) * sizeof(int64_t))
+                for spoke in range(SPOKES):
+                    self.score_spoke(
+                        &self.descriptors[self.first + (top + y) * self.line + start],
+                        offsets[spoke], wanted[spoke], &self.scores[y, start], stop - start,
+                    )
+            for left in range(start, stop, 4):
+                least, place = self.scores[0, left], self.first + top * self.line + left
+                for y in range(rows):
+                    for x in range(left, min(left + BLOCK, stop)):
                         if self.scores[y, x] < least:
-                            least, place = self.scores[y, x], self.first + y * self.line + x
+                            least, place = self.scores[y, x], self.first + (top + y) * self.line + x
                 self.block_places[block], self.block_costs[block] = place, FAR
                 if self.parts[place] >= 0 and self.copied(place) < 0.8 * self.largest:
                     price = 0
