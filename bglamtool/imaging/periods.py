@@ -35,7 +35,7 @@ class Period(NamedTuple):
 def find_period(layers: Sequence[Array], used: Array) -> Period | None:
     """If every layer repeats exactly in two directions. Only `used` pixels count."""
     found: list[Array] = []
-    shifts = _likely_shifts(layers[0], used)
+    shifts = _likely_shifts(layers, used)
     for _ in range(_MOST_TESTS):
         if not len(shifts):
             break
@@ -44,14 +44,26 @@ def find_period(layers: Sequence[Array], used: Array) -> Period | None:
             found.append(shift)
             shifts = shifts[shifts[:, 0] * shift[1] != shifts[:, 1] * shift[0]]
         if len(found) == 2:
-            return _period_of(*found)
+            # Two long shifts can both miss a flaw, or span a cell that is not all shown.
+            period = _period_of(*found)
+            return None if _cell_values(layers, used, period) is None else period
     return None
 
 
 def continued(
     layers: Sequence[Array], used: Array, period: Period, shape: tuple[int, int], key: int
-) -> list[Array] | None:
-    """The pattern from a random start. None if the example does not show a whole, true cell."""
+) -> list[Array]:
+    """The pattern from a random start, for the `period` that `find_period` gave."""
+    tables = _cell_values(layers, used, period)
+    assert tables is not None
+    top, left = (uniform(key, 2) * period.tile).astype(int)
+    rows, columns = period.tile
+    wanted = period.cells(np.arange(rows) + top, np.arange(columns) + left)
+    return [np.tile(t[wanted], (shape[0] // rows, shape[1] // columns, 1)) for t in tables]
+
+
+def _cell_values(layers: Sequence[Array], used: Array, period: Period) -> list[Array] | None:
+    """Of each layer. None if the example does not show a whole, true cell."""
     cells = period.cells(*map(np.arange, used.shape))[used].astype(np.int32)
     sources = np.full(period.rows * period.columns, -1)
     sources[cells] = np.flatnonzero(used)
@@ -60,16 +72,13 @@ def continued(
         (t[cells] != x[used]).any() for t, x in zip(tables, layers, strict=True)
     ):
         return None
-    top, left = (uniform(key, 2) * period.tile).astype(int)
-    rows, columns = period.tile
-    wanted = period.cells(np.arange(rows) + top, np.arange(columns) + left)
-    return [np.tile(t[wanted], (shape[0] // rows, shape[1] // columns, 1)) for t in tables]
+    return tables
 
 
-def _likely_shifts(image: Array, used: Array) -> Array:
+def _likely_shifts(layers: Sequence[Array], used: Array) -> Array:
     """Those of one half-plane under which a sample of pixels recurs, shortest first."""
     # A pixel on an edge recurs less often than one in a flat part, and so leaves fewer shifts.
-    plane = image[..., 0]
+    plane = layers[0][..., 0]
     for changes in (plane != np.roll(plane, 1, 1), plane != np.roll(plane, 1, 0), used):
         starts = np.zeros_like(used)
         starts[1:, 1:] = (changes & used)[1:, 1:] & used[1:, :-1] & used[:-1, 1:]
@@ -89,7 +98,8 @@ def _likely_shifts(image: Array, used: Array) -> Array:
             break
         own = (draw * (used.shape - np.abs(shifts))).astype(int) + np.maximum(-shifts, 0)
         here, there = tuple(own.T), tuple((own + shifts).T)
-        same = (image[here] == image[there]).all(axis=1) | ~(used[here] & used[there])
+        same = np.hstack([x[here] == x[there] for x in layers]).all(axis=1)
+        same |= ~(used[here] & used[there])
         # Where many survive, they are true repeats, and the short ones are enough.
         shifts = shifts[same][: _MOST_SHIFTS // turn]
     return shifts

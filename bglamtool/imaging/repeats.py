@@ -21,7 +21,7 @@ _NEIGHBOURS = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, 0), (0, 2)])
 
 def find_repeats(colours: Array, known: Array) -> Array:
     """(wave, 2), as `lattice.find_waves` gives them. It misses plain stripes."""
-    if min(known.shape) < 16:
+    if min(known.shape) < 16 or not np.diff(colours[known], axis=0).any():
         return NO_WAVES
     match = _self_correlation(colours, known)
     peaks = _peaks(match)
