@@ -6,10 +6,11 @@ import click
 import numpy as np
 
 import bglamtool
-from benchmarks import judge
+from benchmarks import judge, photo_judge
 
 ROOT = Path(__file__).parent.parent
 FIGURES = ("style", "seams", "copied", "wrap")
+PHOTO_FIGURES = ("style", "shapes", "joins", "copied", "wrap", "blotch")
 
 
 @click.command()
@@ -19,17 +20,27 @@ FIGURES = ("style", "seams", "copied", "wrap")
 @click.option("--method", help="Another than the default.")
 @click.option("--refine/--no-refine", default=True)
 @click.option("--solid", is_flag=True, help="Synthesize 64^3 volumes, and score their slices.")
+@click.option("--photos", is_flag=True, help="Keep the light, and use the judge of photographs.")
 def main(
-    data: Path | None, name: str, seeds: int, method: str | None, refine: bool, solid: bool
+    data: Path | None,
+    name: str,
+    seeds: int,
+    method: str | None,
+    refine: bool,
+    solid: bool,
+    photos: bool,
 ) -> None:
     """Synthesizes each example at twice its size."""
+    if photos and solid:
+        raise click.UsageError("--photos scores images; leave out --solid")
+    figures = PHOTO_FIGURES if photos else FIGURES
     folder = data / name if data else ROOT / "sample_textures"
     pictures = ROOT / "out" / "quality" / (folder.name + "-3d" * solid) / (method or "")
     pictures.mkdir(parents=True, exist_ok=True)
-    print(f"{'':12}", *(f"{figure:>7}" for figure in FIGURES))
+    print(f"{'':12}", *(f"{figure:>7}" for figure in figures))
     rows = []
-    for path in sorted(folder.glob("*.png")):
-        example = bglamtool.read_image(path)
+    for path in sorted([*folder.glob("*.png"), *folder.glob("*.jpg")]):
+        example = judge.load(path) if photos else bglamtool.read_image(path)
         outputs = []
         for seed in range(seeds):
             if solid:
@@ -38,11 +49,20 @@ def main(
                 )
             else:
                 outputs.append(
-                    bglamtool.synthesize(example, method=method or "aura", seed=seed, refine=refine)
+                    bglamtool.synthesize(
+                        example,
+                        method=method or "aura",
+                        seed=seed,
+                        refine=refine,
+                        flatten=False if photos else None,
+                    )
                 )
-        bglamtool.write_image(pictures / path.name, np.hstack(outputs))
-        scores = judge.score(example, outputs)
-        rows.append([scores[figure] for figure in FIGURES])
+        bglamtool.write_image(pictures / f"{path.stem}.png", np.hstack(outputs))
+        if photos:
+            scores = [photo_judge.score(example, output) for output in outputs]
+        else:
+            scores = [judge.score(example, outputs)]
+        rows.append([np.mean([score[figure] for score in scores]) for figure in figures])
         print(f"{path.stem:12}", *(f"{value:7.3f}" for value in rows[-1]), flush=True)
     print(f"{'mean':12}", *(f"{value:7.3f}" for value in np.mean(rows, axis=0)))
     print(f"The pictures are in {pictures}")

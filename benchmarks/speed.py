@@ -12,6 +12,7 @@ from timeit import timeit
 
 import click
 import numpy as np
+from PIL import Image
 from skimage.feature import graycomatrix, local_binary_pattern
 
 import bglamtool
@@ -23,11 +24,12 @@ SAMPLES = Path(__file__).parent.parent / "sample_textures"
 
 @dataclass(frozen=True)
 class Inputs:
-    """Colour examples by their side, a label image, and a folder to write in."""
+    """Colour examples by their side, a label image, a folder to write in, and any DATA."""
 
     examples: dict[int, Path]
     pores: Path
     folder: Path
+    data: Path | None
 
     @property
     def out(self) -> Path:
@@ -47,7 +49,7 @@ def find_inputs(data: Path | None, folder: Path) -> Inputs:
         bglamtool.write_image(examples[64], pebbles[::2, ::2])
         bglamtool.write_image(examples[512], bglamtool.synthesize(pebbles, 512))
     pores = data / "micro" / "berea_slice.png" if data else SAMPLES / "pores.png"
-    return Inputs(examples, pores, folder)
+    return Inputs(examples, pores, folder, data)
 
 
 def report(job: str, cost: Cost, peer: Cost) -> None:
@@ -104,6 +106,26 @@ def large(inputs: Inputs) -> None:
     report("512x512 to 1024x1024", image, peer)
     report("64x64 colour to 128^3", colour, peer)
     report("a label image to 128^3", labels, peer)
+
+
+def camera(inputs: Inputs) -> None:
+    photograph = inputs.data / "camera" / "wood.jpg" if inputs.data else made_up_photograph(inputs)
+    job = ours("synthesize", photograph, "-o", inputs.out, "--size")
+    commands = [gmic(inputs.examples[512], 1024, inputs.out), [*job, 4096]]
+    peer, whole, shrunk = race([*commands, [*job, 1024, "--scale", "fit"]], 3)
+    report("13 megapixels to 4096x4096", whole, peer)
+    report("the same to 1024x1024, --scale fit", shrunk, peer)
+
+
+def made_up_photograph(inputs: Inputs) -> Path:
+    """An enlarged texture, with a sensor's noise and light from one side."""
+    path, (width, height) = inputs.folder / "camera.jpg", (4160, 3120)
+    texture = bglamtool.synthesize(bglamtool.read_image(inputs.examples[512]), (780, 1040))
+    enlarged = np.asarray(Image.fromarray(texture).resize((width, height)))
+    noise = 3 * np.random.default_rng(0).standard_normal((height, width, 1), np.float32)
+    lit = enlarged * np.linspace(0.6, 1, width, dtype=np.float32)[:, None] + noise
+    Image.fromarray(lit.clip(0, 255).astype(np.uint8)).save(path, quality=92)
+    return path
 
 
 def counting(inputs: Inputs) -> None:
@@ -182,7 +204,7 @@ def batches(inputs: Inputs) -> None:
 
 JOBS = {
     job.__name__: job
-    for job in (small, rivals, large, counting, features, growth, solid_growth, batches)
+    for job in (small, rivals, large, camera, counting, features, growth, solid_growth, batches)
 }
 
 
