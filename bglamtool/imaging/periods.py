@@ -11,6 +11,7 @@ from bglamtool.core.seeds import uniform
 
 # Of the image, what must overlap under a shift for it to count as a repeat.
 _LEAST_OVERLAP = 0.2
+_SEARCHED = np.s_[:1536, :1536]
 _PROBES, _MOST_TESTS, _MOST_SHIFTS = 128, 24, 2**19
 
 
@@ -35,7 +36,7 @@ class Period(NamedTuple):
 def find_period(layers: Sequence[Array], used: Array) -> Period | None:
     """If every layer repeats exactly in two directions. Only `used` pixels count."""
     found: list[Array] = []
-    shifts = _likely_shifts(layers, used)
+    shifts = _likely_shifts([layer[_SEARCHED] for layer in layers], used[_SEARCHED])
     for _ in range(_MOST_TESTS):
         if not len(shifts):
             break

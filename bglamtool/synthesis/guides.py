@@ -33,7 +33,7 @@ _LEAST_DETAIL, _LEAST_DETAILED_AREA = 0.15, 0.35
 _STEPS, _LEEWAY = 12, 0.6
 # Regions that were painted, and detailed guides, are followed this much more closely.
 _FIRMNESS = 1.7
-_LEAST_DEMAND = 1e-3
+_LEAST_DEMAND, _LEAST_BROAD_SHARE = 1e-3, 0.7
 _NEAR_COLOUR, _RIDGE = 0.2, 1e-3
 
 
@@ -53,7 +53,7 @@ def apply_guide(
         # A gray guide is not in the examples' colours, so it has no say in their range.
         shares = to_unit_range([*colours, target] if channels > 1 else colours, channels)
         details = _details(target)
-        across = _REGIONS_ACROSS if details is None else _DETAILS_ACROSS
+        across = _DETAILS_ACROSS if details is not None else _region_count(shares[0], examples[0])
         regions = [_smoothed(own, e.used, across) for own, e in zip(shares, examples, strict=False)]
         firmness = 1 if details is None else _FIRMNESS
     else:
@@ -92,6 +92,15 @@ def _details(target: Array) -> Array | None:
     fine, broad = (_smoothed(gray, everywhere, n) for n in (_DETAILS_ACROSS, _REGIONS_ACROSS // 3))
     details = (fine - broad) / max(float(gray.std()), 1e-6)
     return details if np.mean(np.abs(details) > _LEAST_DETAIL) > _LEAST_DETAILED_AREA else None
+
+
+def _region_count(image: Array, example: Example) -> int:
+    """Fewer where the texture's own grain would otherwise be taken for regions, and evened out."""
+    counts = _REGIONS_ACROSS, _REGIONS_ACROSS // 3
+    fine, broad = (
+        _smoothed(image, example.used, n)[example.used].var(axis=0).sum() for n in counts
+    )
+    return counts[bool(broad < _LEAST_BROAD_SHARE * fine)]
 
 
 def _holds_colours(examples: Sequence[Example], target: Array) -> bool:

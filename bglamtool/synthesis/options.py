@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
 from bglamtool.core.errors import InputError, check_choice, check_integer, check_window
@@ -112,6 +113,7 @@ class BaseOptions:
         vars(self).update(own)
 
     @classmethod
+    @cache
     def declared(cls) -> dict[str, Option[Any]]:
         members = (member for base in reversed(cls.__mro__) for member in vars(base).items())
         return {name: value for name, value in members if isinstance(value, Option)}

@@ -39,21 +39,24 @@ class _Lap(NamedTuple):
 
 
 _LAPS = (
-    _Lap(0.45, 20, 0.4, 3, 2),
+    _Lap(0.5, 20, 0.8, 3, 2),
     _Lap(0.33, 20, 1.0, 3, 4),
     _Lap(0.45, 10, 1.0, 2, 8),
     _Lap(0.33, 10, 1.0, 1, 8),
-    _Lap(0.2, 20, 0.7, 0, 16),
-    _Lap(0.12, 20, 0.4, 0, 64),
+    _Lap(0.2, 20, 1.0, 0, 16),
+    _Lap(0.12, 20, 0.8, 0, 64),
 )
 _TRIES = 10
 # The share of the example that may reappear in one piece.
-_LARGEST_COPY = 0.5
+_LARGEST_COPY = 0.58
 # Costs are in units of the squared distance of two unrelated pixels, roughly.
 _LEAST_SEAM = 0.06
 # Even use is worth this much of what the seams cost. So where clean joins exist, they come first.
-_BALANCE = 0.7
+# The coarser the scale, the more of a seam is mended later, so the worth is for this side.
+_BALANCE, _BALANCE_SIDE = 0.5, 64
 _GUIDE_WEIGHT = 8
+# Seams between unlike examples are dear, so one of a mix would be pasted over the others.
+_MIXING_GAIN = 10
 _DETAIL_GAIN, _SLOPE_GAIN, _WIDE_SLOPE_GAIN = 1.3, 1.3, 2.6
 _MOST_DEVIATIONS = 6
 _RAY_SPACING = 1.7
@@ -110,6 +113,11 @@ def paste_pieces(
     areas = output.free_pixels(0, height) / used.sum()
     effort = max(areas, 1) if areas < _FULL_EFFORT_AREAS else (areas * _FULL_EFFORT_AREAS) ** 0.5
     effort = max(effort, areas / 4)
+    worth = (
+        _BALANCE
+        * min(areas / 2, 1)
+        * float(np.clip((_BALANCE_SIDE / extent.mean()) ** 1.5, 1, 3.2))
+    )
     # Bands are what threads share out. They move from lap to lap, so that their borders are mended.
     bands = max(1, height // (8 * radii[0][0] + 16))
 
@@ -122,7 +130,7 @@ def paste_pieces(
         paster = Paster(example, output, top, rows, excess, windows[0])
         moves = round(lap.moves * effort / bands)
         seams = paster.seam_cost() / max(len(places), 1)
-        balance = _BALANCE * lap.balance * seams * min(areas / 2, 1)
+        balance = worth * lap.balance * seams
         own_key = derive(key, turn, band)
         leeway = lap.leeway * seams * extent.mean() / 5
         paster.improve(windows[turn], moves, lap.draws, _TRIES, balance, leeway, own_key)
@@ -159,6 +167,8 @@ def _prepare(
     parts = squares.parts(0, used.shape, 0)
     shares = np.bincount(parts[used], level.weights[used]) / level.weights.sum()
     wanted, weights = steering.guides_at(number, level.guides.shape[2])
+    if steering.painted is not None and not steering.firmness:
+        weights *= _MIXING_GAIN
     roots = np.sqrt(weights * np.float32(_GUIDE_WEIGHT * unit / used.sum() ** 0.5))
     example = _Example(
         flat(described(features), 2**64 - 1),

@@ -47,14 +47,18 @@ def draw_layers(
     heights = (np.bincount(source.owners) << patches.halvings).tolist()
     drawn = partial(_drawn, patches=patches, shape=shape, threads=threads)
     layers = []
-    for number, values in enumerate(source.split(source.values)):
+    # Found for all layers at once, so that they agree on which steps are edges.
+    is_blended = not all(map(source.is_crisp, range(len(source.encodings))))
+    used = source.levels[0].weights > 0
+    tones = source.split(_tone_offsets(source.values, used, patches)) if is_blended else []
+    for number in range(len(source.encodings)):
         own = [one.layers[number][:rows] for one, rows in zip(examples, heights, strict=True)]
         layer, encoding = stacked(own, heights), source.encodings[number]
         if source.is_crisp(number):
             no_offsets = np.zeros((*patches.weights.shape, 0), np.float32)
             layers.append(drawn(layer.view(np.uint8), no_offsets, (0, 0)).view(layer.dtype))
             continue
-        offsets = _tone_offsets(values, source.levels[0].weights > 0, patches)
+        offsets = tones[number]
         if has_alpha(layer):
             offsets[..., -1] = 0
         if patches.halvings:

@@ -102,10 +102,8 @@ def _drawn_pattern(example: Example, options: AuraOptions) -> list[Array] | None
         )
         return None
     _check_size(options, sum(layer[0, 0].nbytes for layer in example.layers))
-    layers = continued(example.layers, example.used, period, options.shape, options.seed)
-    if layers is not None:
-        options.report(1, "repeat", 0)
-    return layers
+    options.report(1, "repeat", 0)
+    return continued(example.layers, example.used, period, options.shape, options.seed)
 
 
 def _part(options: AuraOptions, start: float, stop: float) -> Report:
