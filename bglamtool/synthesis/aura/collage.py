@@ -38,6 +38,7 @@ class _Lap(NamedTuple):
     """Windows go to the worst seam among this many pixels."""
 
 
+# The first has the widest window.
 _LAPS = (
     _Lap(0.5, 20, 0.8, 3, 2),
     _Lap(0.33, 20, 1.0, 3, 4),
@@ -46,20 +47,20 @@ _LAPS = (
     _Lap(0.2, 20, 1.0, 0, 16),
     _Lap(0.12, 20, 0.8, 0, 64),
 )
-_TRIES = 10
+_TRIES = 8
 # The share of the example that may reappear in one piece.
-_LARGEST_COPY = 0.58
+_LARGEST_COPY = 0.48
 # Costs are in units of the squared distance of two unrelated pixels, roughly.
 _LEAST_SEAM = 0.06
 # Even use is worth this much of what the seams cost. So where clean joins exist, they come first.
 # The coarser the scale, the more of a seam is mended later, so the worth is for this side.
-_BALANCE, _BALANCE_SIDE = 0.5, 64
+_BALANCE, _BALANCE_SIDE = 0.54, 64
 _GUIDE_WEIGHT = 8
 # Seams between unlike examples are dear, so one of a mix would be pasted over the others.
 _MIXING_GAIN = 10
 _DETAIL_GAIN, _SLOPE_GAIN, _WIDE_SLOPE_GAIN = 1.3, 1.3, 2.6
 _MOST_DEVIATIONS = 6
-_RAY_SPACING = 1.7
+_RAY_SPACING = 2.3
 # An output of more than this many examples' areas gets fewer moves for each, down to a quarter.
 _FULL_EFFORT_AREAS = 4
 _LEAST_SIDE, _MOST_PIXELS = 12, 160**2

@@ -7,6 +7,7 @@ wider than any window's radius. synthesis/aura/collage.py gives the idea and the
 cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 
 import numpy as np
@@ -15,16 +16,20 @@ from hashing cimport below, random_bits
 from torus cimport wrapped
 
 cdef extern from "spokes.h" nogil:
-    enum: RADII
+    enum:
+        RADII
+        JUMP
     ctypedef void (*ScoreSpoke)(
         const uint64_t*, const ptrdiff_t*, const uint64_t*, int64_t*, ptrdiff_t
     ) noexcept nogil
     ScoreSpoke choose_score_spoke()
+    void go_round(const float*, const float*, const float*, float*, ptrdiff_t)
     int32_t byte_distance(uint64_t, uint64_t)
 
 cdef enum:
     SPOKES = 24
     BLOCK = 4
+    FINALISTS = 3
     # Smooth sums take one pixel of this many along each axis.
     THIN = 3
 
@@ -78,7 +83,8 @@ cdef class Paster:
     cdef float[::1] excess, change
     # One move. Arrays of the window's box have a rim of one pixel.
     cdef Py_ssize_t row, column
-    cdef int32_t[::1] ys, xs, limits, radii, best_radii, copies, offsets, block_places
+    cdef int32_t[::1] ys, xs, limits, radii, copies, offsets, block_places
+    cdef int32_t[:, ::1] finalists
     cdef int64_t[:, ::1] scores
     cdef float[::1] block_costs, old_sums, sums, costs, totals
     cdef uint64_t[::1] seen
@@ -98,13 +104,14 @@ cdef class Paster:
         self.excess, self.change = excess, np.zeros_like(excess)
         box, cells = (2 * widest.down + 3, 2 * widest.across + 3), widest.count * (widest.steps + 1)
         self.ys, self.xs = np.zeros(box[0], np.int32), np.zeros(box[1], np.int32)
-        self.limits, self.radii, self.best_radii = np.zeros((3, widest.count), np.int32)
+        self.limits, self.radii = np.zeros((2, widest.count), np.int32)
+        self.finalists = np.zeros((FINALISTS, widest.count), np.int32)
         self.copies = np.zeros(len(example.parts), np.int32)
         self.scores = np.zeros((BLOCK, self.columns), np.int64)
         blocks = ((np.diff(self.spans) + BLOCK - 1) // BLOCK).sum()
         self.block_places, self.block_costs = np.zeros(blocks, np.int32), np.zeros(blocks, "f4")
         self.old_sums, self.sums, self.costs = np.zeros((3, cells), np.float32)
-        self.totals, self.offsets = np.zeros(2 * cells, np.float32), np.zeros(cells, np.int32)
+        self.totals, self.offsets = np.zeros(2 * (cells + 2 * JUMP * widest.count), np.float32), np.zeros(cells, np.int32)
         self.seen, self.inside = np.zeros(cells, np.uint64), np.zeros(box, np.uint8)
         self.score_spoke = choose_score_spoke()
 
@@ -279,26 +286,37 @@ cdef class Paster:
                 block += 1
 
     cdef float paste_best(self, Window window, int tries, float leeway) noexcept nogil:
-        cdef Py_ssize_t attempt, block, chosen, place, best = -1
+        """Cuts out the best blocks' pieces, and weighs those that promise most exactly."""
+        cdef Py_ssize_t attempt, block, chosen, worst, best = -1
+        cdef Py_ssize_t centres[FINALISTS]
+        cdef float promises[FINALISTS]
         cdef float least = leeway, cost
         cdef float* costs = &self.block_costs[0]
+        for worst in range(FINALISTS):
+            promises[worst] = leeway
         for attempt in range(tries):
-            chosen = 0
+            chosen = worst = 0
             for block in range(self.block_costs.shape[0]):
                 if costs[block] < costs[chosen]:
                     chosen = block
             if costs[chosen] == FAR:
                 break
-            place, costs[chosen] = self.block_places[chosen], FAR
-            if self.cut(window, place) < least:
-                cost = self.weigh(window, place, &self.radii[0])
+            for block in range(FINALISTS):
+                if promises[block] > promises[worst]:
+                    worst = block
+            costs[chosen], cost = FAR, self.cut(window, self.block_places[chosen])
+            if cost < promises[worst]:
+                promises[worst], centres[worst] = cost, self.block_places[chosen]
+                memcpy(&self.finalists[worst, 0], &self.radii[0], window.count * sizeof(int32_t))
+        for attempt in range(FINALISTS):
+            if promises[attempt] < least:
+                cost = self.weigh(window, centres[attempt], &self.finalists[attempt, 0])
                 if cost < least:
-                    least, best = cost, place
-                    memcpy(&self.best_radii[0], &self.radii[0], window.count * sizeof(int32_t))
+                    least, best = cost, attempt
         if best < 0:
             return 0
-        self.weigh(window, best, &self.best_radii[0])
-        self.paste(window, best)
+        self.weigh(window, centres[best], &self.finalists[best, 0])
+        self.paste(window, centres[best])
         return least
 
     cdef float cut(self, Window window, Py_ssize_t centre) noexcept nogil:
@@ -307,7 +325,7 @@ cdef class Paster:
         cdef Py_ssize_t corner = centre - window.down * self.line - window.across
         cdef Py_ssize_t start = steps // 4, laps = count + count // 4
         cdef Py_ssize_t ray, step, i, j, y, place, limit
-        cdef float distance, within, walked, arc = window.arc / steps, least_seam = self.least_seam
+        cdef float distance, within, arc = window.arc / steps, least_seam = self.least_seam
         cdef const uint64_t* descriptors = &self.descriptors[centre]
         cdef const int32_t* parts = &self.parts[centre]
         cdef const int32_t* cell
@@ -340,43 +358,39 @@ cdef class Paster:
                 cost[step] = 0
                 sums[step] = FAR if step > start else within + distance * limit * arc
         # A total is the cheapest way round to a cell. Going on past one lap closes the cut.
-        memset(&self.totals[0], 0, span * sizeof(float))
-        for i in range(1, laps):
+        for i in range(laps):
             ray = i if i < count else i - count
-            sums, cost = &self.sums[ray * span], &self.costs[ray * span]
-            total, walked = &self.totals[i * span], FAR
-            for step in range(start, steps):
-                walked = total[step] = min(total[step - span], walked + cost[step])
-            for step in range(steps - 1, start - 1, -1):
-                walked = min(total[step], walked + cost[step])
-                total[step] = walked + sums[step]
+            total = &self.totals[i * (span + 2 * JUMP) + JUMP]
+            for step in range(1, JUMP + 1):
+                total[start - step] = total[steps - 1 + step] = FAR
+            if i:
+                go_round(
+                    total + start - span - 2 * JUMP, &self.costs[ray * span + start],
+                    &self.sums[ray * span + start], total + start, steps - start,
+                )
+            else:
+                memset(total + start, 0, (steps - start) * sizeof(float))
         return self.trace(window, start, laps)
 
     cdef float trace(self, Window window, Py_ssize_t start, Py_ssize_t laps) noexcept nogil:
         cdef Py_ssize_t i, ray, step, at = start, best, lead = (laps - window.count) // 2
-        cdef Py_ssize_t span = window.steps + 1
-        cdef float least, walked, change = 0
-        cdef const float* before = &self.totals[(laps - 1) * span]
-        cdef const float* cost
+        cdef Py_ssize_t span = window.steps + 1, line = span + 2 * JUMP
+        cdef float least, way, change = 0
+        cdef const float* before = &self.totals[(laps - 1) * line + JUMP]
         for step in range(start, window.steps):
             if before[step] < before[at]:
                 at = step
         for i in range(laps - 1, lead - 1, -1):
             ray = i if i < window.count else i - window.count
-            before, cost = &self.totals[(i - 1) * span], &self.costs[ray * span]
-            best, least, walked = at, before[at], 0
-            for step in range(at - 1, start - 1, -1):
-                walked += cost[step + 1]
-                if before[step] + walked < least:
-                    best, least = step, before[step] + walked
-            walked = 0
-            for step in range(at + 1, window.steps):
-                walked += cost[step - 1]
-                if before[step] + walked < least:
-                    best, least = step, before[step] + walked
+            before -= line
+            best, least = at, before[at]
+            for step in range(max(at - JUMP, start), min(at + JUMP + 1, window.steps)):
+                way = before[step] + abs(step - at) * self.costs[ray * span + at]
+                if way < least:
+                    best, least = step, way
             if i < lead + window.count:
                 self.radii[ray] = at
-                change += before[span + at] - before[best]
+                change += before[line + at] - before[best]
             at = best
         return change
 

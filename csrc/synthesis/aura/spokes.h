@@ -1,10 +1,23 @@
-/* Distances between descriptors of 8 bytes. */
+/* The inner loops of pasting, which the compiler or we turn into vector instructions. */
 #include <stddef.h>
 #include <stdint.h>
 
 #include "vectors.h"
 
-enum { RADII = 4 };
+enum { RADII = 4, JUMP = 3 };
+
+static inline float lesser(float first, float second) { return first < second ? first : second; }
+
+/* From one ray to the next, a cut moves in or out by up to JUMP steps, at `costs` for each. */
+static inline void go_round(const float *__restrict before, const float *__restrict costs,
+                            const float *__restrict sums, float *__restrict totals, ptrdiff_t count) {
+    for (ptrdiff_t step = 0; step < count; step++) {
+        float least = before[step];
+        for (int jump = 1; jump <= JUMP; jump++)
+            least = lesser(least, lesser(before[step - jump], before[step + jump]) + jump * costs[step]);
+        totals[step] = least + sums[step];
+    }
+}
 
 static inline int32_t byte_distance(uint64_t first, uint64_t second) {
 #ifdef HAS_AVX2_PATH
