@@ -49,12 +49,12 @@ _LAPS = (
 )
 _TRIES = 8
 # The share of the example that may reappear in one piece.
-_LARGEST_COPY = 0.48
+_LARGEST_COPY = 0.51
 # Costs are in units of the squared distance of two unrelated pixels, roughly.
 _LEAST_SEAM = 0.06
 # Even use is worth this much of what the seams cost. So where clean joins exist, they come first.
 # The coarser the scale, the more of a seam is mended later, so the worth is for this side.
-_BALANCE, _BALANCE_SIDE = 0.54, 64
+_BALANCE, _USUAL_SIDE = 0.42, 64
 _GUIDE_WEIGHT = 8
 # Seams between unlike examples are dear, so one of a mix would be pasted over the others.
 _MIXING_GAIN = 10
@@ -113,12 +113,10 @@ def paste_pieces(
     example, output = _prepare(level, steering, number, sources, np.add(radii[0], 2))
     areas = output.free_pixels(0, height) / used.sum()
     effort = max(areas, 1) if areas < _FULL_EFFORT_AREAS else (areas * _FULL_EFFORT_AREAS) ** 0.5
-    effort = max(effort, areas / 4)
-    worth = (
-        _BALANCE
-        * min(areas / 2, 1)
-        * float(np.clip((_BALANCE_SIDE / extent.mean()) ** 1.5, 1, 3.2))
-    )
+    coarseness = float(np.clip(_USUAL_SIDE / extent.mean(), 1, 2))
+    worth = _BALANCE * min(areas / 2, 1) * coarseness**2
+    # A coarse scale has fewer ways to place a piece, and runs out of good moves sooner.
+    effort = max(effort, areas / 4) * (2 - coarseness / 2)
     # Bands are what threads share out. They move from lap to lap, so that their borders are mended.
     bands = max(1, height // (8 * radii[0][0] + 16))
 

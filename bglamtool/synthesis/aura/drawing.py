@@ -20,7 +20,7 @@ from bglamtool.synthesis.aura.patchwork import HALF, PATCH_SIDE, taper
 from bglamtool.synthesis.options import Canvas
 
 # How far an offset reaches, as a share of the example's side.
-_REACH = 1 / 14
+_REACH = 1 / 16
 # A step of more than about this many deviations is the edge of an object, and stays.
 _GREATEST_STEP = 0.8
 _BOX = 4
