@@ -35,6 +35,11 @@ class Score:
     confusion: Array
     """(true, predicted): counts over all splits, in the order of `per_class`."""
 
+    @property
+    def balanced_accuracy(self) -> float:
+        """The mean of `per_class`, in which a rare class counts as much as a common one."""
+        return float(np.nanmean(list(self.per_class.values())))
+
 
 class Splits(NamedTuple):
     train_per_class: int

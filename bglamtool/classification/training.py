@@ -32,6 +32,8 @@ _NUISANCE_FLOOR, _MOST_NUISANCE_ROWS = 0.6, 1200
 _LEAST_QUARTER, _MOST_QUARTERED = 24, 450
 _MOST_CALIBRATION_IMAGES, _HELD_OUT_SHARE = 1200, 4
 _REACH_MARGIN = 1.1
+# Classes whose sizes differ by this factor have their borders moved.
+_UNEVEN = 2
 
 
 class Tuning(NamedTuple):
@@ -95,7 +97,52 @@ def train(
     check_memory(12 * count * (count + len(samples[0].whole)), f"training on {count:,} images")
     names = tuple(classes.tolist())
     machine = _fit(samples, owners, names, spec, threads, tuning)
-    return _calibrated(machine, samples, owners, threads, tuning) if calibrate else machine
+    shifts = _evening_shifts(machine, samples, owners, threads, tuning)
+    if calibrate:
+        machine = _calibrated(machine, samples, owners, threads, tuning, shifts)
+    return machine._replace(biases=machine.biases + shifts)
+
+
+def _evening_shifts(
+    machine: Machine, samples: Sequence[Sample], owners: Array, threads: int, tuning: Tuning
+) -> Array:
+    """What to add to each class's bias, so that a large class does not swallow a small one.
+
+    An SVM hugs the few images of a rare class, and new ones fall outside. So each border is moved
+    to halfway between where unseen images of the class, and of the others, come to lie.
+    """
+    sizes = np.bincount(owners)
+    if sizes.max() < _UNEVEN * sizes.min() or not len(machine.weights):
+        return np.zeros(len(sizes))
+    ranks = _ranks(owners)
+    share = min(1, _MOST_CALIBRATION_IMAGES / len(owners))
+    taken = ranks < np.maximum(sizes * share, 2 * _HELD_OUT_SHARE)[owners]
+    # The only image of a class cannot be spared.
+    folds = np.where(taken & (sizes[owners] > 1), ranks % _HELD_OUT_SHARE, -1)
+    sums = np.zeros((len(sizes), len(sizes)))
+    for fold in np.unique(folds[folds >= 0]):
+        seen, held = (
+            np.flatnonzero(part).tolist() for part in (taken & (folds != fold), folds == fold)
+        )
+        taught = [samples[i] for i in seen]
+        second = _fit(taught, owners[seen], machine.classes, machine.spec, threads, tuning)
+        np.add.at(sums, owners[held], second.decide(np.array([samples[i].whole for i in held]))[0])
+    counts = np.bincount(owners[folds >= 0], minlength=len(sizes))
+    means, is_measured = sums / np.maximum(counts, 1)[:, None], counts > 0
+    if is_measured.sum() < 2:
+        return np.zeros(len(sizes))
+    own = means.diagonal()
+    others = (means.sum(axis=0) - own) / (is_measured.sum() - 1)
+    shifts = -(own + others) / 2
+    return np.where(is_measured, shifts - shifts[is_measured].mean(), 0)
+
+
+def _ranks(owners: Array) -> Array:
+    """Each image's number within its class."""
+    order = np.argsort(owners, kind="stable")
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+    return ranks
 
 
 def _fit(
@@ -185,12 +232,15 @@ def _with_svms(machine: Machine, threads: int, tuning: Tuning) -> Machine:
 
 
 def _calibrated(
-    machine: Machine, samples: Sequence[Sample], owners: Array, threads: int, tuning: Tuning
+    machine: Machine,
+    samples: Sequence[Sample],
+    owners: Array,
+    threads: int,
+    tuning: Tuning,
+    shifts: Array,
 ) -> Machine:
     """Sets confidence and reach by how a second machine does on images that it has not seen."""
-    order = np.argsort(owners, kind="stable")
-    ranks = np.empty_like(order)
-    ranks[order] = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+    ranks = _ranks(owners)
     taken = ranks < max(2, _MOST_CALIBRATION_IMAGES // len(machine.classes))
     held = taken & (ranks % _HELD_OUT_SHARE == 1)
     if not held.any():
@@ -207,7 +257,7 @@ def _calibrated(
         np.array([samples[i].whole for i in np.flatnonzero(held).tolist()]),
         owners[held],
     )
-    margins, _ = second.decide(features)
+    margins = second.decide(features)[0] + shifts
     squares = squared_distances(second.embed(features), second.vectors)
     nearest = np.sqrt(np.where(second.owners == truths[:, None], squares, np.inf).min(axis=1))
     reaches = np.full(len(machine.classes), np.quantile(nearest, 0.9))

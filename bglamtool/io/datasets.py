@@ -191,6 +191,7 @@ def _from_folder(folder: str, tiled: bool, omissions: Omissions) -> Listing:
     if not classes:
         raise InputError(
             f"{folder}: has no subfolders, so its images are only one class; "
-            "give each class a subfolder, or use --labels or --tile"
+            "give each class a subfolder, use --labels or --tile, "
+            "or find defects with `bglamtool inspect`"
         )
     return Listing(classes, loose)

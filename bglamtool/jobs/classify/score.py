@@ -56,6 +56,7 @@ def score(
         save_plot(confusion, plot_confusion(result))
     record = {
         "accuracy": result.accuracy,
+        "balanced_accuracy": result.balanced_accuracy,
         "spread": result.spread,
         "accuracies": result.accuracies,
         "per_class": {k: None if math.isnan(v) else v for k, v in result.per_class.items()},
@@ -87,6 +88,7 @@ def _describe(result: Score, protocol: str) -> str:
     if result.spread is not None:
         splits = f"+- {result.spread:.2%} over {len(result.accuracies)} splits"
     lines = [f"accuracy {result.accuracy:.2%} {splits}", protocol]
+    lines[1] += f"; balanced accuracy {result.balanced_accuracy:.2%}"
     names = [printable(str(label)) for label in result.per_class]
     width = max(map(len, names))
     for index, rate in enumerate(result.per_class.values()):

@@ -17,10 +17,12 @@ from bglamtool.io.datasets import ImageClass, list_classes
 from bglamtool.io.files import check_outputs
 from bglamtool.io.omissions import named
 from bglamtool.jobs.batch import Batch
+from bglamtool.jobs.classify.collection import counted
 from bglamtool.jobs.classify.footing import common_footing
 from bglamtool.jobs.classify.tiles import check_tile, describe_files, pieces_of
 
 _IMAGES_SURVEYED = 32
+_INSPECT = "find defects from good images alone with `bglamtool inspect`"
 
 
 class TrainingOptions(NamedTuple):
@@ -80,7 +82,7 @@ class TrainingSet:
             found = f"only one class, {kept[0].label}" if kept else "no class"
             raise InputError(
                 f"{folder}: its split {split} has {found}; add images of {named(lacking)} to it, "
-                "or name the folder of another split"
+                f"name the folder of another split, or {_INSPECT}"
             )
         if lacking:
             warn(f"{folder}: classes that are not in {split} are left out: {named(lacking)}")
@@ -104,6 +106,7 @@ class TrainingSet:
         labels: list[Label] = [self._labels[piece.path] for piece, _ in described]
         samples = [sample for _, sample in described]
         self._check_count(list(dict.fromkeys(labels)))
+        self._warn_of_shared_images(samples, labels)
         return Extracted(samples, labels, spec)
 
     def record(self, extracted: Extracted) -> dict[str, object]:
@@ -156,8 +159,23 @@ class TrainingSet:
             if first != label:
                 warn(f"{first!r} and {label!r} count as two classes; is one misspelt?")
 
+    def _warn_of_shared_images(self, samples: Sequence[Sample], labels: Sequence[Label]) -> None:
+        first_seen: dict[int, int] = {}
+        shared: dict[tuple[Label, Label], list[tuple[Path, Path]]] = {}
+        for number, (sample, label) in enumerate(zip(samples, labels, strict=True)):
+            first = first_seen.setdefault(hash(sample.whole.tobytes()), number)
+            if labels[first] != label:
+                paths = self.sources[first], self.sources[number]
+                shared.setdefault((labels[first], label), []).append(paths)
+        for (one, other), pairs in shared.items():
+            warn(
+                f"classes {one} and {other} have {counted(len(pairs), self.unit)} in common, "
+                f"such as {pairs[0][0]} and {pairs[0][1]}; keep each in one class"
+            )
+
     def _check_count(self, labels: Sequence[Label]) -> None:
         if len(labels) < 2:
             found = f"only one class, {labels[0]}" if labels else "no usable images"
             source = self._options.labels or self._options.folder
-            raise InputError(f"{source}: has {found}; give images of at least two classes")
+            instead = f", or {_INSPECT}" if labels else ""
+            raise InputError(f"{source}: has {found}; give images of at least two classes{instead}")
