@@ -6,8 +6,8 @@ import bglamtool
 PACKAGE = Path(bglamtool.__file__).parent
 # From the top, as docs/architecture.md lists them.
 LAYERS = [
-    *("__main__", "cli", "jobs", "reporting", "classification", "evaluation", "synthesis"),
-    *("aura", "imaging", "io", "core", "_kernels"),
+    *("__main__", "cli", "jobs", "reporting", "classification", "evaluation", "inspection"),
+    *("synthesis", "aura", "imaging", "io", "core", "_kernels"),
 ]
 
 

@@ -1,0 +1,6 @@
+from bglamtool.core.arrays import Array
+
+def smooth(padded: Array, stride: int, out: Array, line: Array) -> None: ...
+def pair_moments(
+    padded: Array, margin: int, offsets: Array, cell: int, out: Array, lines: Array
+) -> None: ...
