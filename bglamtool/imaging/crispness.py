@@ -26,7 +26,7 @@ def is_crisp(image: Array, used: Array, is_map: bool) -> bool:
     if not is_gray and palette_of(image, shown) is not None:
         return True
     is_mask = is_gray and Softness.of_mask(sample[:, 0], is_map) is not None
-    return is_mask or _has_regions(image, used)
+    return is_mask or has_regions(image, used)
 
 
 class Softness(NamedTuple):
@@ -65,7 +65,7 @@ class Softness(NamedTuple):
         return np.abs((values.astype(float) - self.low) / (self.high - self.low) - 0.5)
 
 
-def _has_regions(image: Array, used: Array) -> bool:
+def has_regions(image: Array, used: Array) -> bool:
     """Flat areas that meet in single jumps. A smooth slope moves on to the next value."""
     counts = np.zeros(3)
     for lines, known in ((image, used), (image.swapaxes(0, 1), used.T)):

@@ -14,6 +14,8 @@ from bglamtool._kernels.drawing import draw
 from bglamtool.aura.source import Example, Source, stacked
 from bglamtool.core.arrays import Array, has_alpha
 from bglamtool.core.threads import map_ranges
+from bglamtool.imaging.crispness import has_regions
+from bglamtool.imaging.encoding import Encoding
 from bglamtool.imaging.pyramid import binomial_sums, spread
 from bglamtool.imaging.windows import window_sums
 from bglamtool.synthesis.aura.patchwork import HALF, PATCH_SIDE, taper
@@ -54,11 +56,13 @@ def draw_layers(
     for number in range(len(source.encodings)):
         own = [one.layers[number][:rows] for one, rows in zip(examples, heights, strict=True)]
         layer, encoding = stacked(own, heights), source.encodings[number]
-        if source.is_crisp(number):
+        is_crisp = source.is_crisp(number)
+        if is_crisp and not (number == 0 and _is_shaded(examples[0], encoding)):
             no_offsets = np.zeros((*patches.weights.shape, 0), np.float32)
             layers.append(drawn(layer.view(np.uint8), no_offsets, (0, 0)).view(layer.dtype))
             continue
-        offsets = tones[number]
+        no_change = np.zeros((*patches.weights.shape, layer.shape[2]), np.float32)
+        offsets = no_change if is_crisp else tones[number]
         if has_alpha(layer):
             offsets[..., -1] = 0
         if patches.halvings:
@@ -72,6 +76,14 @@ def draw_layers(
         else:
             layers.append(encoding.decode(drawn(encoding.encode(layer), offsets, (0, 1))))
     return layers
+
+
+def _is_shaded(example: Example, encoding: Encoding) -> bool:
+    """Shaded pixel art joins more smoothly if it is blended, and snapped to its palette later."""
+    colours = example.layers[0]
+    return (
+        encoding.phases is None and colours.shape[2] > 2 and not has_regions(colours, example.used)
+    )
 
 
 def joined(layers: Sequence[Array], canvas: Canvas, source: Source) -> list[Array]:

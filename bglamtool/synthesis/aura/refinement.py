@@ -71,7 +71,8 @@ def refine(
     coarser = None
     for number in reversed(range(first + 1)):
         level, key = source.levels[number], derive(options.seed, _KEY + number)
-        effort = _MENDING
+        # A tiny example has fewer scales to mend on, and cheap rounds.
+        effort = _MENDING if first > 1 else _MENDING._replace(rounds=7, far_tries=6)
         if first - number >= _GUIDED_SCALES:
             level = level._replace(guides=level.guides[..., :0])
             effort = effort if number else _FINISH
