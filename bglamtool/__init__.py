@@ -66,6 +66,8 @@ if TYPE_CHECKING:
         has_uneven_light as has_uneven_light,
     )
     from bglamtool.imaging.framing import reframe as reframe
+    from bglamtool.inspection.findings import Defect as Defect, Inspection as Inspection
+    from bglamtool.inspection.inspector import Inspector as Inspector
     from bglamtool.io.animations import write_animation as write_animation
     from bglamtool.io.images import (
         load_image as load_image,
@@ -85,6 +87,7 @@ if TYPE_CHECKING:
     from bglamtool.reporting.contact_sheet import contact_sheet as contact_sheet
     from bglamtool.reporting.convergence import plot_convergence as plot_convergence
     from bglamtool.reporting.correlation import plot_correlation as plot_correlation
+    from bglamtool.reporting.defects import heat_map as heat_map
     from bglamtool.reporting.matrix_plot import plot_matrices as plot_matrices
     from bglamtool.reporting.overlay import label_overlay as label_overlay
     from bglamtool.reporting.preview import tiled_preview as tiled_preview
@@ -128,6 +131,8 @@ _NAMES = {
     "evaluation.volumes": "evaluate_volume VolumeEvaluation Finding",
     "imaging.flattening": "flatten_light has_uneven_light",
     "imaging.framing": "reframe",
+    "inspection.findings": "Defect Inspection",
+    "inspection.inspector": "Inspector",
     "io.animations": "write_animation",
     "io.images": "load_image read_image write_image",
     "io.masks": "read_mask",
@@ -139,6 +144,7 @@ _NAMES = {
     "reporting.contact_sheet": "contact_sheet",
     "reporting.convergence": "plot_convergence",
     "reporting.correlation": "plot_correlation",
+    "reporting.defects": "heat_map",
     "reporting.matrix_plot": "plot_matrices",
     "reporting.overlay": "label_overlay",
     "reporting.preview": "tiled_preview",

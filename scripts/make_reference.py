@@ -46,6 +46,7 @@ TOPICS = {
     "Analysis": ("aura",),
     "Evaluation and comparison": ("evaluation",),
     "Classification": ("classification",),
+    "Inspection": ("inspection",),
     "Folders, jobs and clusters": ("jobs",),
     "Files": ("io", "core.meshes", "core.raster"),
     "Pictures": ("reporting",),

@@ -20,15 +20,19 @@ class Memory(NamedTuple):
     """(count, axes): the remembered descriptors, whitened."""
 
     @classmethod
-    def fit(cls, vectors: Array, size: int = 4096, *, floor: float = 1e-3) -> "Memory":
+    def fit(
+        cls, vectors: Array, size: int = 4096, *, floor: float = 1e-3, ridge: float = 0
+    ) -> "Memory":
         """Keeps at most `size` of the (..., features) `vectors`, the rare ones first.
 
         A variation much smaller than `floor`, in the descriptors' own unit, counts for little.
+        So does one much smaller than the share `ridge` of the variance of its features.
         """
         vectors = vectors.reshape(-1, vectors.shape[-1])
         centre = vectors.mean(axis=0, dtype=np.float64).astype(np.float32)
         centred = (vectors - centre).astype(np.float64)
-        variances, axes = np.linalg.eigh(centred.T @ centred / len(vectors))
+        covariance = centred.T @ centred / len(vectors)
+        variances, axes = np.linalg.eigh(covariance + ridge * np.diag(np.diag(covariance)))
         whitening = (axes / np.sqrt(np.maximum(variances, 0) + floor**2)).astype(np.float32)
         cells = ((vectors - centre) @ whitening).astype(np.float32, copy=False)
         return cls(centre, whitening, cells[farthest_first(cells, size)])

@@ -16,9 +16,11 @@ if TYPE_CHECKING:
 Record = Mapping[str, Any]
 
 CLASSIFY_JOBS = ("train", "predict", "score", "cluster", "segment", "similar", "duplicates")
+INSPECT_JOBS = ("train", "find", "score")
 JOBS = (
     *("analyze", "synthesize", "synthesize3d", "render", "evaluate"),
     *(f"classify {name}" for name in CLASSIFY_JOBS),
+    *(f"inspect {name}" for name in INSPECT_JOBS),
     *("compare", "tally"),
 )
 

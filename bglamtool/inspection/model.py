@@ -1,0 +1,50 @@
+"""What an inspector knows, and how it scores an image."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.core.arrays import Array
+from bglamtool.core.threads import map_threads
+from bglamtool.inspection.findings import Inspection
+from bglamtool.inspection.levels import combined, smoothed
+from bglamtool.inspection.memory import Memory
+from bglamtool.inspection.threshold import check_rate, threshold_for
+from bglamtool.inspection.views import SIDE, views_of
+
+_CELLS_A_PART = 2**13
+
+
+class Model(NamedTuple):
+    memories: Sequence[Memory]
+    """One for each view."""
+    levels: Array
+    """For each view, the distance that scores 0 in each zone, and how much more scores 1."""
+    held_out: Array
+    """The score of each piece of a good image against the memory of the others."""
+    pieces: int
+    """How many pieces each good image was cut into."""
+    images: int
+    area: int
+    """The pixels of a typical good image."""
+    false_alarms: float
+
+    @property
+    def threshold(self) -> float:
+        return threshold_for(self.held_out, self.pieces, self.false_alarms)
+
+    def at_rate(self, false_alarms: float) -> "Model":
+        return self._replace(false_alarms=check_rate(false_alarms))
+
+    def find(self, image: ArrayLike, threads: int = 1) -> Inspection:
+        maps = []
+        for index, (memory, view) in enumerate(zip(self.memories, views_of(image), strict=True)):
+            vectors = view.vectors[view.valid]
+            parts = np.split(vectors, range(_CELLS_A_PART, len(vectors), _CELLS_A_PART))
+            distances = np.concatenate(map_threads(memory.distances, parts, threads))
+            maps.append(smoothed(index, distances, view.valid))
+        cells = combined(maps, self.levels)
+        rows, columns = np.shape(image)[:2]
+        return Inspection(float(cells.max()), self.threshold, cells, SIDE, (rows, columns))

@@ -1,0 +1,131 @@
+"""Finds where a pattern breaks: rows of small patches that match no patch of the example.
+
+Patches are compared on a reduced image, in which one spans a good part of a lattice's cell.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bglamtool.core.arrays import Array
+from bglamtool.inspection.flaws import (
+    Found,
+    Flaw,
+    apart_distances,
+    excess,
+    halved,
+    joined,
+    middle_value,
+    spaced,
+    worst_places,
+)
+from bglamtool.inspection.memory import nearest_squares
+
+SIDE = 8
+_STEP = 3
+_REMEMBERED = 1024
+# The example's shorter side at the coarsest scale is from this to twice this.
+_LEAST_SIDE = 24
+# From the coarsest scale on: the limit of a row of patches, as a multiple of the usual row.
+_TOLERANCES = (1.38, 1.55, 1.55, 1.55)
+# The last two scales count only if patches match this much better there: a fine lattice.
+_FINE_LATTICE = 0.85
+_MOST_A_ROW = 18
+# Of a larger output, the middle is looked at.
+_MOST_SIDE = 256
+
+
+class _Patches(NamedTuple):
+    scale: int
+    faint: float
+    vectors: Array
+    usual: float
+    """The median distance from a patch of the example to its other parts."""
+    own: float
+    """The example's worst row of patches, as a multiple of the usual one."""
+    tolerance: float
+
+
+class KnownPatches:
+    """The example's patches at two coarse scales, and at finer ones if it repeats there."""
+
+    def __init__(self, gray: Array) -> None:
+        self.scales: list[_Patches] = []
+        coarsest = (min(gray.shape) // _LEAST_SIDE).bit_length() - 1
+        pyramid = [gray]
+        for _ in range(coarsest):
+            pyramid.append(halved(pyramid[-1], 1))
+        for scale, tolerance in zip(range(coarsest, -1, -1), _TOLERANCES, strict=False):
+            is_fine = scale < coarsest - 1
+            known = _remember(pyramid[scale], scale, _REMEMBERED // (1 + 3 * is_fine), tolerance)
+            best = min((other.usual for other in self.scales), default=0)
+            if known is not None and (not is_fine or known.usual < _FINE_LATTICE * best):
+                middle = pyramid[scale][_middle(pyramid[scale].shape, _MOST_SIDE)]
+                own = max(float(rows.max()) for rows in _row_ratios(known, middle))
+                self.scales.append(known._replace(own=max(own, 1)))
+
+    def find(self, gray: Array) -> Found:
+        findings = []
+        for known in self.scales:
+            if min(gray.shape) >> known.scale < _LEAST_SIDE:
+                continue
+            window = _middle(gray.shape, _MOST_SIDE << known.scale)
+            plane, pixel = halved(gray[window], known.scale), 1 << known.scale
+            (top, left), (height, width) = (w.start for w in window), gray[window].shape
+            for turn, ratios in enumerate(_row_ratios(known, plane)):
+                scores, flaws = excess(ratios, known.own, known.tolerance), []
+                for _, row in worst_places(scores[None], (0, 3)):
+                    start, thick = (row * _STEP + SIDE // 4) * pixel, SIDE // 2 * pixel
+                    box = (left, top + start, width, thick), (left + start, top, thick, height)
+                    flaws.append(Flaw("broken pattern", float(scores[row]), box[turn]))
+                findings.append(Found(float(scores.max()), flaws))
+        return joined(findings)
+
+
+def _remember(gray: Array, scale: int, count: int, tolerance: float) -> _Patches | None:
+    windows = sliding_window_view(gray, (SIDE, SIDE))
+    some = spaced(windows.shape[0] * windows.shape[1], count)
+    places = np.stack(np.divmod(some, windows.shape[1]), axis=1)
+    vectors = windows[tuple(places.T)].reshape(-1, SIDE * SIDE)
+    is_whole = ~np.isnan(vectors.sum(axis=1))
+    if is_whole.sum() < 128:
+        return None
+    faint = 0.5 * float(vectors[is_whole].std()) + 0.004
+    vectors = _normalized(vectors[is_whole], faint)
+    usual = middle_value(apart_distances(vectors, places[is_whole], 6, 64))
+    return _Patches(scale, faint, vectors, usual, 1, tolerance)
+
+
+def _middle(shape: tuple[int, ...], most: int) -> tuple[slice, ...]:
+    return tuple(slice(max(side - most, 0) // 2, (side + most) // 2) for side in shape)
+
+
+def _normalized(vectors: Array, faint: float) -> Array:
+    """Without brightness and, unless they are faint, without contrast."""
+    vectors = vectors - vectors.mean(axis=1, keepdims=True)
+    squares = np.einsum("ij,ij->i", vectors, vectors)[:, None]
+    return vectors / np.sqrt(squares + np.float32((SIDE * faint) ** 2))
+
+
+def _row_ratios(known: _Patches, plane: Array) -> list[Array]:
+    """The mean distance of each row of patches, and of each column, over the usual one."""
+    windows = sliding_window_view(plane, (SIDE, SIDE))[::_STEP, ::_STEP]
+    if min(windows.shape[:2]) <= 2 * _MOST_A_ROW:
+        distances = _distances(known, windows)
+        means = [distances.mean(axis=axis) for axis in (1, 0)]
+    else:
+        means = [
+            _distances(known, rows[:, spaced(rows.shape[1], _MOST_A_ROW)]).mean(axis=1)
+            for rows in (windows, windows.swapaxes(0, 1))
+        ]
+    # Where pieces of the example are pasted, a join need only be as good as its own parts' match.
+    return [rows / (max(middle_value(rows), 0.8 * known.usual) + 0.05) for rows in means]
+
+
+def _distances(known: _Patches, windows: Array) -> Array:
+    vectors = _normalized(windows.reshape(-1, SIDE * SIDE), known.faint)
+    distances = np.sqrt(nearest_squares(vectors, known.vectors)).reshape(windows.shape[:2])
+    # A patch with a hole counts as an ordinary one.
+    distances[np.isnan(distances)] = middle_value(distances)
+    return distances

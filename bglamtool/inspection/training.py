@@ -1,0 +1,158 @@
+"""Trains an inspector in two passes over the good images, holding only samples of them.
+
+The first pass fills the memories. The second scores each image against the cells that came from
+other images, which gives the threshold. If there are few images, pieces of them take their place.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.core.arrays import Array
+from bglamtool.core.errors import InputError
+from bglamtool.core.seeds import uniform
+from bglamtool.inspection.cells import Cells
+from bglamtool.inspection.levels import combined, levels_of, smoothed
+from bglamtool.inspection.memory import Memory, farthest_first
+from bglamtool.inspection.model import Model
+from bglamtool.inspection.threshold import check_rate
+from bglamtool.inspection.views import PLACE, SIDE, views_of
+
+Each = Callable[[Callable[[ArrayLike, int], Any], Sequence[int]], Iterable[tuple[int, Any]]]
+"""Runs `work(image, number)` on the images with these numbers; it may leave bad ones out."""
+
+# For each view: how many cells are remembered, and the ridge of its whitening.
+_SIZES, _RIDGES = (1024, 2048, 8192), (0, 0, 0.1)
+# For each view, over all images: cells drawn at random, and cells chosen for being rare.
+_COMMON, _RARE = 30_000, 50_000
+_FEWEST_WHOLE = 8
+_MOST_HELD_OUT, _FEWEST_HELD_OUT, _MOST_PIXELS_HELD_OUT = 400, 20, 2**29
+_LEAST_PIECE = 2 * SIDE
+_FLOOR = 2e-3
+
+
+class Sample(NamedTuple):
+    """Some cells of one view of one image."""
+
+    vectors: Array
+    owners: Array
+    """The number of the piece that each is from."""
+    common: int
+    """So many of the first were drawn at random."""
+
+
+def train_model(each: Each, count: int, false_alarms: float) -> tuple[Model, dict[int, float]]:
+    """The model of `count` images, and the held-out score of each that was given one."""
+    check_rate(false_alarms)
+    if not count:
+        raise InputError("there are no good images; give at least one")
+    pieces = _pieces_for(count)
+    sampled = dict(each(partial(_sample, count, pieces), range(count)))
+    if _pieces_for(len(sampled)) > pieces:  # Too many could not be read.
+        pieces = _pieces_for(len(sampled))
+        sampled = dict(each(partial(_sample, len(sampled), pieces), list(sampled)))
+    numbers, area = list(sampled), int(np.median([area for area, _ in sampled.values()]))
+    known = [
+        _remember(view, [samples[view] for _, samples in sampled.values()], pieces)
+        for view in range(len(_SIZES))
+    ]
+    del sampled
+
+    most = min(max(_MOST_PIXELS_HELD_OUT // area, _FEWEST_HELD_OUT), _MOST_HELD_OUT, len(numbers))
+    chosen = [numbers[index * len(numbers) // most] for index in range(most)]
+    held = dict(each(partial(_held_out, known, pieces), chosen))
+    levels = _levels([maps for maps, _ in held.values()])
+    peaks = {n: _peaks(combined(maps, levels), cuts) for n, (maps, cuts) in held.items()}
+    scores = np.concatenate(list(peaks.values())).astype(np.float32)
+    if len(scores) < 4:
+        raise InputError("too little of the good images is visible; give more or larger ones")
+    memories = [memory for memory, _ in known]
+    model = Model(memories, levels, scores, pieces, len(numbers), area, false_alarms)
+    return model, {number: float(found.max(initial=0)) for number, found in peaks.items()}
+
+
+def _pieces_for(count: int) -> int:
+    return 1 if count >= _FEWEST_WHOLE else next(n for n in (4, 9, 16) if n * count >= 16)
+
+
+def _cuts(view: Cells, pieces: int) -> Array:
+    """The piece of each cell. The pieces are about square, and about equally full."""
+    rows, columns = view.valid.shape
+    across = min(
+        (n for n in range(1, pieces + 1) if pieces % n == 0),
+        key=lambda n: abs(np.log(columns / n * (pieces // n) / rows)),
+    )
+
+    def parts(counts: Array, many: int) -> Array:
+        middles = np.cumsum(counts) - counts / 2
+        return np.minimum(middles * many // max(counts.sum(), 1), many - 1).astype(np.int8)
+
+    down = parts(view.valid.sum(axis=1), pieces // across)
+    return down[:, None] * np.int8(across) + parts(view.valid.sum(axis=0), across)
+
+
+def _sample(count: int, pieces: int, image: ArrayLike, number: int) -> tuple[int, list[Sample]]:
+    views = views_of(image)
+    if pieces > 1 and views[0].valid.sum() * SIDE**2 < pieces * _LEAST_PIECE**2:
+        side = round(pieces**0.5 * _LEAST_PIECE)
+        raise InputError(
+            f"is too small to hold parts of it out; give {_FEWEST_WHOLE} good images or more, "
+            f"or at least {side}x{side} pixels of each"
+        )
+    common, rare = -(-_COMMON // count), -(-_RARE // count)
+    samples = []
+    for view in views:
+        vectors, owners = view.vectors[view.valid], _cuts(view, pieces)[view.valid]
+        order = np.argsort(uniform(number, len(vectors)), kind="stable")
+        kept, rest = order[:common], order[common:]
+        if len(rest) > rare:
+            own = Memory.fit(vectors[order[:4096]], 4096).whiten(vectors[rest])
+            odd = np.argsort(-np.einsum("ij,ij->i", own, own), kind="stable")
+            # A few of the oddest cells would all show one thing, so they are chosen for variety.
+            odd = odd[: 4 * rare] if rare < 2048 else odd[:rare]
+            rest = rest[odd[farthest_first(own[odd], rare)]]
+        taken = np.concatenate([kept, rest])
+        samples.append(Sample(vectors[taken], owners[taken] + np.int64(number * pieces), len(kept)))
+    return int(np.prod(np.shape(image)[:2])), samples
+
+
+def _remember(view: int, samples: Sequence[Sample], pieces: int) -> tuple[Memory, Array]:
+    common = np.concatenate([sample.vectors[: sample.common] for sample in samples])
+    # Few images cannot show what belongs where.
+    ignored = PLACE if pieces > 1 and view == len(_SIZES) - 1 else []
+    common[:, ignored] = 0
+    memory = Memory.fit(common, len(common), floor=_FLOOR, ridge=_RIDGES[view])
+    memory.whitening[ignored] = 0
+    cells = memory.whiten(np.concatenate([sample.vectors for sample in samples]))
+    chosen = farthest_first(cells, _SIZES[view])
+    owners = np.concatenate([sample.owners for sample in samples])
+    return memory._replace(cells=cells[chosen]), owners[chosen]
+
+
+def _held_out(
+    known: Sequence[tuple[Memory, Array]], pieces: int, image: ArrayLike, number: int
+) -> tuple[list[Array], Array]:
+    views, maps = views_of(image), []
+    for (memory, owners), view in zip(known, views, strict=True):
+        vectors, cuts = view.vectors[view.valid], _cuts(view, pieces)[view.valid]
+        distances = np.zeros(len(vectors), np.float32)
+        for piece in range(pieces):
+            others = memory.cells[owners != number * pieces + piece]
+            rest = memory._replace(cells=others) if len(others) else memory
+            distances[cuts == piece] = rest.distances(vectors[cuts == piece])
+        maps.append(smoothed(len(maps), distances, view.valid))
+    return maps, np.where(views[0].valid, _cuts(views[0], pieces), np.int8(-1))
+
+
+def _peaks(scores: Array, cuts: Array) -> Array:
+    return np.array([scores[cuts == piece].max() for piece in np.unique(cuts[cuts >= 0])])
+
+
+def _levels(held: Sequence[list[Array]]) -> Array:
+    """With them, the worst cell of a typical good image scores 1."""
+    levels = np.stack([levels_of(maps) for maps in zip(*held, strict=True)])
+    levels[:, 1] *= max(np.median([combined(maps, levels).max() for maps in held]), 1)
+    return levels

@@ -1,0 +1,122 @@
+"""The three ways in which an inspector looks at an image. Stored models depend on every number.
+
+- Near: each 8x8 cell by itself, which shows spots, holes and broken threads.
+- Pooled: the same moments over about 25 pixels. There the texture's own noise averages out, and
+  faint cracks show.
+- Wide: tone and contrast over about 50 pixels, how they change from side to side, and the place in
+  the image. That shows stains and areas with another finish.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bglamtool.core.arrays import Array, as_image, size_text, texture_mask, without_alpha
+from bglamtool.core.errors import InputError
+from bglamtool.core.memory import check_memory_for
+from bglamtool.inspection.cells import (
+    DIRECTIONS,
+    Cells,
+    cell_means,
+    pair_moments,
+    smooth,
+    valid_cells,
+)
+from bglamtool.inspection.grids import blurred, filled, halved
+
+SIDE = 8
+FEATURES = (26, 26, 25)
+# The features of the wide view that are its place in the image.
+PLACE = [16, 24]
+_LEAST_SIDE = 2 * SIDE
+# Added before the logarithm, as a share of the median, so that noise in the dark stays small.
+_PEDESTAL = np.float32(0.1)
+# Added to a mean square before its logarithm: about what rounding to 8 bits leaves.
+_NOISE = np.float32(1e-5)
+# A tint is shrunk by this, so that it weighs like the strengths where neither varies.
+_TINT = np.float32(0.25)
+_REACH = 6
+
+
+def views_of(image: ArrayLike) -> list[Cells]:
+    """They are the same at any exposure and bit depth."""
+    pixels = as_image(image)
+    if min(pixels.shape[:2]) < _LEAST_SIDE:
+        size = size_text(pixels.shape[:2])
+        raise InputError(f"is {size}, too small to inspect; give {_LEAST_SIDE} pixels a side")
+    check_memory_for(pixels, 24, "inspecting")
+    used = texture_mask(pixels)
+    plane, tints = _tones(without_alpha(pixels), used)
+    tone = cell_means(plane, SIDE)[..., None]
+    moments = []
+    for level in range(3):
+        moments.append(pair_moments(plane, DIRECTIONS, SIDE >> level))
+        plane = smooth(smooth(plane), 2)
+    cells = np.concatenate([*moments, tone, tints], axis=-1)
+    valid = np.ones(cells.shape[:2], bool) if used is None else valid_cells(used, SIDE, _REACH)
+    if not valid.any():
+        raise InputError("has too few opaque pixels side by side; if alpha is data, use --alpha")
+    return _views(filled(cells, valid), valid)
+
+
+def _views(cells: Array, valid: Array) -> list[Cells]:
+    coarse, seen = halved(cells), halved(valid.astype(np.float32)) > 0
+    return [
+        Cells(_strengths(cells), valid, SIDE),
+        Cells(_strengths(blurred(coarse, 1)), seen, 2 * SIDE),
+        Cells(_surroundings(blurred(coarse, 3)), seen, 2 * SIDE),
+    ]
+
+
+def _tones(colours: Array, used: Array | None) -> tuple[Array, Array]:
+    """The logarithm of the brightness, and each cell's red and blue against its green."""
+    planes = [colours[..., channel] for channel in range(colours.shape[2])]
+    step = max(1, round((planes[0].size / 2**14) ** 0.5)) | 1
+    some = (colours[::step, ::step] if used is None else colours[used][:: step * step]).astype(
+        float
+    )
+    # Heights and signed scans have no black, so it is put well below their usual values.
+    low, high = np.percentile(some, (1, 99)) if some.min() < 0 else (0, 0)
+    black = 2 * low - high if low < 0 else 0.0
+    grays = some.mean(axis=-1) - black
+    usual = max(float(np.median(grays)), float(grays.mean()) / 4) or 1.0
+
+    def relative(plane: Array) -> Array:
+        with np.errstate(over="ignore"):
+            shares: Array = ((plane - black if black else plane) / _like(plane, usual)).clip(0, 1e6)
+        return shares.astype(np.float32, copy=False)
+
+    gray = relative(planes[0])
+    tints = np.zeros((*(-(-side // SIDE) for side in gray.shape), 2), np.float32)
+    if len(planes) == 3:
+        means = [cell_means(gray, SIDE)]
+        for plane in map(relative, planes[1:]):
+            means.append(cell_means(plane, SIDE))
+            gray += plane
+        gray /= 3
+        red, green, blue = (np.log(mean + _PEDESTAL) for mean in means)
+        tints = _TINT * np.stack([red - green, blue - green], axis=-1)
+    gray += _PEDESTAL
+    return np.log(gray, out=gray), tints
+
+
+def _like(plane: Array, value: float) -> np.floating:
+    """Single precision where that holds `plane`: it is twice as fast."""
+    return np.float32(value) if plane.dtype.itemsize <= 2 else np.float64(value)
+
+
+def _strengths(cells: Array) -> Array:
+    return np.concatenate([np.sqrt(np.sqrt(cells[..., :24])), cells[..., -2:]], axis=-1)
+
+
+def _surroundings(cells: Array) -> Array:
+    rows, columns = cells.shape[:2]
+    upright = cells[..., :36].reshape(rows, columns, 6, 6)
+    contrasts = np.log(upright[..., 0] + upright[..., 1] + upright[..., 2] + _NOISE) / 2
+    own = np.concatenate([contrasts, cells[..., 36:37]], axis=-1)
+    parts = [own, cells[..., -2:]]
+    for axis, count in enumerate((rows, columns)):
+        at = np.arange(count)
+        parts.append(own.take(at + 2, axis, mode="clip") - own.take(at - 2, axis, mode="clip"))
+        place = np.expand_dims((at + 0.5) / count, (1 - axis, 2)).astype(np.float32)
+        parts.append(np.broadcast_to(place, (rows, columns, 1)))
+    return np.concatenate(parts, axis=-1)

@@ -1,0 +1,1 @@
+"""The jobs of `inspect`: a module a subcommand."""
