@@ -1,9 +1,9 @@
 """Prints how often the verdict is right, for each kind of case and each set of textures.
 
-    python benchmarks/verdicts.py DATA [--held-out] [--misses]
+    python -m benchmarks.verdicts DATA [--held-out] [--no-flaws] [--misses]
 
-DATA holds brodatz/D1.png to D112.png at 256x256 and examples/*.png at 128x128; for --held-out, also
-vistex/*.png and kth_tips/MATERIAL/*.png.
+DATA holds brodatz/D1.png to D112.png at 256x256, examples/*.png at 128x128 and photos/*; for
+--held-out, also vistex/*.png and kth_tips/MATERIAL/*.png.
 """
 
 from collections import defaultdict
@@ -15,11 +15,12 @@ import click
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
+from benchmarks import damage
 from bglamtool.core.arrays import Array, as_image
-from bglamtool.evaluation.reference import reference_of
+from bglamtool.evaluation.reference import Reference, reference_of
 from bglamtool.evaluation.verdict import evaluate
+from bglamtool.imaging.flattening import has_uneven_light
 from bglamtool.io.images import read_image
-from bglamtool.synthesis.synthesize import synthesize
 
 THESIS = (4, 6, 11, 20, 23, 37, 65, 66, 74, 75, 76, 80, 83, 95, 98, 101, 104, 109, 110, 111)
 # The tolerances were fitted on these too, so they are left out of the held-out sets.
@@ -44,6 +45,7 @@ def texture_sets(data: Path, held_out: bool) -> dict[str, Textures]:
     paths = {
         "Brodatz 20": [brodatz[number] for number in THESIS],
         "examples": sorted(data.glob("examples/*.png")),
+        "photographs": sorted(data.glob("photos/*")),
     }
     if held_out:
         fitted = {*THESIS, *map(int, FITTED_BRODATZ.split())}
@@ -105,11 +107,21 @@ def crop_cases(texture: Array) -> Iterator[Case]:
         yield Case("another crop, of any", True, output, example)
 
 
+def flawed_cases(texture: Array, stranger: Array, random: np.random.Generator) -> Iterator[Case]:
+    """The whole image is the example, and the output is that with one kind of flaw."""
+    yield Case("a smudge", False, damage.smudged(texture, random), texture)
+    yield Case("a foreign patch", False, damage.patched(texture, stranger, random), texture)
+    yield Case("a jumble of blocks", False, damage.jumbled(texture, random), texture)
+    yield Case("hard seams", False, damage.seamed(texture, random), texture)
+    if shift := damage.half_cell(texture):
+        yield Case("a slipped lattice", False, damage.slipped(texture, shift), texture)
+        yield Case("a slipped lattice, blended", False, damage.slipped(texture, shift, 8), texture)
+
+
 def cases_of(texture: Array, strangers: list[Array], random: np.random.Generator) -> Iterator[Case]:
     example = texture[:SIDE, :SIDE]
     channels = example.shape[2]
     yield from crop_cases(texture)
-    yield Case("synthesis", True, synthesize(example, 2 * SIDE))
     shuffled = random.permutation(example.reshape(-1, channels)).reshape(example.shape)
     yield Case("shuffled", False, shuffled)
     for sigma in (1, 2, 3):
@@ -120,21 +132,31 @@ def cases_of(texture: Array, strangers: list[Array], random: np.random.Generator
         yield Case("phase-randomized", False, phase_randomized(example, fields, random))
     for stranger in strangers:
         yield Case("another texture", False, with_histogram(stranger[:SIDE, :SIDE], example))
+    if min(texture.shape[:2]) > SIDE:
+        yield from flawed_cases(texture, strangers[0], random)
+    for stranger in (other for other in strangers if other.shape[:2] == texture.shape[:2]):
+        yield Case("another texture, whole", False, with_histogram(stranger, texture), texture)
     if is_directional(example):
         yield Case("quarter turn, if directional", False, np.rot90(example))
     if channels == 3:
         yield Case("red and blue swapped", False, example[..., ::-1])
 
 
-def outcomes_of(textures: Textures, misses: bool) -> dict[str, list[bool]]:
+def outcomes_of(textures: Textures, misses: bool, flaws: bool) -> dict[str, list[bool]]:
     random = np.random.default_rng(0)
     outcomes = defaultdict(list)
     for name, texture in textures.items():
         others = [other for other in textures.values() if other is not texture]
         strangers = [others[index] for index in random.permutation(len(others))[:STRANGERS]]
-        reference = reference_of(texture[:SIDE, :SIDE])
+        references: dict[int, tuple[Array | None, Reference]] = {}
         for case in cases_of(texture, strangers, random):
-            result = evaluate(reference if case.example is None else case.example, case.output)
+            if id(case.example) not in references:
+                example = texture[:SIDE, :SIDE] if case.example is None else case.example
+                references[id(case.example)] = case.example, reference_of(example, flaws=flaws)
+            result = evaluate(references[id(case.example)][1], case.output)
+            own = case.example if result.verdict == "failure" else None
+            if own is not None and has_uneven_light(own):  # It may pass with the light levelled.
+                result = evaluate(own, case.output, flaws=flaws)
             right = (result.verdict == "success") == case.should_pass
             outcomes[f"{'accepts' if case.should_pass else 'rejects'} {case.kind}"].append(right)
             if misses and not right:
@@ -157,9 +179,10 @@ def print_rates(sets: dict[str, dict[str, list[bool]]]) -> None:
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--held-out", is_flag=True, help="Add the sets that no tolerance was fitted on.")
 @click.option("--misses", is_flag=True, help="Name each wrong verdict.")
-def main(data: Path, held_out: bool, misses: bool) -> None:
+@click.option("--flaws/--no-flaws", default=True, help="Whether the flaw map counts.")
+def main(data: Path, held_out: bool, misses: bool, flaws: bool) -> None:
     sets = texture_sets(data, held_out)
-    print_rates({name: outcomes_of(textures, misses) for name, textures in sets.items()})
+    print_rates({name: outcomes_of(textures, misses, flaws) for name, textures in sets.items()})
 
 
 if __name__ == "__main__":

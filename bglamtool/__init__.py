@@ -67,6 +67,7 @@ if TYPE_CHECKING:
     )
     from bglamtool.imaging.framing import reframe as reframe
     from bglamtool.inspection.findings import Defect as Defect, Inspection as Inspection
+    from bglamtool.inspection.flaws import Flaw as Flaw
     from bglamtool.inspection.inspector import Inspector as Inspector
     from bglamtool.io.animations import write_animation as write_animation
     from bglamtool.io.images import (
@@ -88,6 +89,7 @@ if TYPE_CHECKING:
     from bglamtool.reporting.convergence import plot_convergence as plot_convergence
     from bglamtool.reporting.correlation import plot_correlation as plot_correlation
     from bglamtool.reporting.defects import heat_map as heat_map
+    from bglamtool.reporting.flaw_picture import draw_flaws as draw_flaws
     from bglamtool.reporting.matrix_plot import plot_matrices as plot_matrices
     from bglamtool.reporting.overlay import label_overlay as label_overlay
     from bglamtool.reporting.preview import tiled_preview as tiled_preview
@@ -129,6 +131,8 @@ _NAMES = {
     "evaluation.reference": "Reference reference_of",
     "evaluation.verdict": "Evaluation evaluate",
     "evaluation.volumes": "evaluate_volume VolumeEvaluation Finding",
+    "inspection.flaws": "Flaw",
+    "reporting.flaw_picture": "draw_flaws",
     "imaging.flattening": "flatten_light has_uneven_light",
     "imaging.framing": "reframe",
     "inspection.findings": "Defect Inspection",

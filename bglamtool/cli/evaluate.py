@@ -17,6 +17,7 @@ from bglamtool.cli.reading_options import IMAGES, MASKS, VOLUMES, reading_option
 @click.option("--levels", default=8, show_default=True, help="Gray levels of the distance.")
 @click.option("--window", default=5, show_default=True, help="Side of the distance's window.")
 @click.option("--mask", metavar="FILE", help="Use only the example's pixels that are set in FILE.")
+@click.option("--flaws", metavar="OUT.png", help="Draw the flaws of one output on a copy of it.")
 @click.option("--plot", metavar="FILE", help="Draw the two-point correlations of label volumes.")
 @click.option("--csv", metavar="OUT.csv", help="Write a row for each output.")
 @click.option("--each", "folder_holds", flag_value="each", help="A folder holds separate images.")
@@ -40,6 +41,7 @@ def evaluate(**options: Any) -> int:
     \b
     Examples:
       bglamtool evaluate brick.png first.png second.png --check
+      bglamtool evaluate brick.png new.png --flaws flaws.png
       bglamtool evaluate examples outputs --csv verdicts.csv --jobs 4
       bglamtool evaluate pores.png rock.npy --plot correlation.png
       bglamtool evaluate x.png y.png z.png wood.vti

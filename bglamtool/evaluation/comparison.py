@@ -57,6 +57,7 @@ def compare(
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
+    flaws: bool = True,
 ) -> list[Trial]:
     """Runs several methods on one example, and judges each output the same way.
 
@@ -71,6 +72,7 @@ def compare(
         threads: How many threads to use; by default all cores. The result is the same.
         progress: A function that gets a `Progress` after each sweep, whose stage is the method's
             name.
+        flaws: Whether images are searched for flaws. If not, statistics alone decide.
 
     Returns:
         A trial for each of `methods`, and then for each of `others`. A method that fails gives a
@@ -82,7 +84,7 @@ def compare(
     """
     methods = check_plan(methods, size, solid, seed)
     check_example(as_image(example, "the example"), None)
-    judge = _judge_of(example, solid, threads)
+    judge = _judge_of(example, solid, threads, flaws)
 
     def follow(number: int, step: Progress) -> None:
         if progress is not None:
@@ -131,14 +133,14 @@ def _run(example: ArrayLike, size: Any, solid: bool, method: str, **settings: An
 
 
 def _judge_of(
-    example: ArrayLike, solid: bool, threads: int | None
+    example: ArrayLike, solid: bool, threads: int | None, flaws: bool
 ) -> Callable[[Array], Evaluation]:
     def judge_by(own: Array) -> Callable[[Array], Evaluation]:
         if solid:
             return partial(
                 compare_volume, standard_of(own, LEVELS, WINDOW, threads), threads=threads
             )
-        reference = reference_of(own, levels=LEVELS, window=WINDOW, threads=threads)
+        reference = reference_of(own, levels=LEVELS, window=WINDOW, threads=threads, flaws=flaws)
         return partial(compare_image, reference, threads=threads)
 
     judges = [judge_by(own) for own in lightings(np.asarray(example))]

@@ -8,6 +8,7 @@ from bglamtool.core.errors import InputError
 from bglamtool.core.notices import note
 from bglamtool.core.raster import Raster, Spacing
 from bglamtool.evaluation.microstructure import Microstructure, measure
+from bglamtool.evaluation.reasons import flaw_reason
 from bglamtool.evaluation.reference import Reference, reference_of
 from bglamtool.evaluation.verdict import Evaluation, compare
 from bglamtool.evaluation.volume_reference import Standard, standard_of
@@ -33,6 +34,7 @@ class ImageJudge:
         )
 
     def __call__(self, output: Raster, name: object) -> Evaluation:
+        shape = output.pixels.shape
         (example,), output = _in_one_profile([self.example], output)
         unit = example.spacing.unit if example.spacing else ""
         if example.spacing and output.spacing and (own := in_unit(output.spacing, unit)):
@@ -45,7 +47,8 @@ class ImageJudge:
             example, output = pair
         is_same = example.pixels is self.example.pixels
         reference = self.reference if is_same else self._measure(example)
-        return compare(reference, output.measured, threads=self.threads)
+        result = compare(reference, output.measured, threads=self.threads)
+        return _placed_in(result, output.pixels.shape, shape)
 
 
 class VolumeJudge:
@@ -127,6 +130,20 @@ class VolumeJudge:
             microstructure=_as_stored(result.microstructure, volume),
             example_microstructure=_as_stored(result.example_microstructure, examples[0]),
         )
+
+
+def _placed_in(result: Evaluation, judged: tuple[int, ...], given: tuple[int, ...]) -> Evaluation:
+    """With the flaws in the pixels of the output as it was given, not as it was thinned out."""
+    if judged[:2] == given[:2] or not result.flaws:
+        return result
+    across, down = given[1] / judged[1], given[0] / judged[0]
+    flaws = []
+    for flaw in result.flaws:
+        x, y, width, height = flaw.box
+        box = int(x * across), int(y * down), int(width * across), int(height * down)
+        flaws.append(replace(flaw, box=box))
+    reason = result.reason.replace(flaw_reason(result.flaws, judged), flaw_reason(flaws, given))
+    return replace(result, flaws=tuple(flaws), reason=reason)
 
 
 def _in_one_profile(examples: list[Raster], output: Raster) -> tuple[list[Raster], Raster]:

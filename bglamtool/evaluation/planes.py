@@ -10,6 +10,7 @@ from bglamtool.core.arrays import Array, without_alpha
 from bglamtool.core.luminance import luminance
 from bglamtool.imaging.holes import box_around
 from bglamtool.imaging.tones import ValueRange, shares_of
+from bglamtool.inspection.flaws import Picture
 
 MOST_PIXELS = 2**18
 _TILE = 128
@@ -26,6 +27,10 @@ class Planes(NamedTuple):
     colour: Array
     """(image, row, column, channel) pixels, in their own type."""
     span: ValueRange
+
+    def picture(self) -> Picture:
+        """The first image, as the flaw map takes it."""
+        return Picture(self.gray[0], self.colour[0], self.span[1] - self.span[0])
 
     def quarters(self) -> list["Planes"]:
         """Those of the four that hold any pixel."""

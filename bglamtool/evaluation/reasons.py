@@ -1,10 +1,11 @@
-"""Puts the worst gap into words."""
+"""Puts the worst gap, or the worst flaw, into words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import exp
 
 from bglamtool.core.arrays import Array
 from bglamtool.evaluation.signature import SCALES, Signature
+from bglamtool.inspection.flaws import Flaw
 
 SUCCESS = "it differs from the example no more than another piece of the texture would"
 # These grow with nearly any fault, so they are named only when no other gap explains it.
@@ -39,6 +40,29 @@ def failure_reason(
             return _brightness_reason(float((output.tones[0] - example.tones[0]).mean()), gap)
         case _:
             return "its colours differ from the example's"
+
+
+def flaw_reason(flaws: Sequence[Flaw], shape: tuple[int, ...]) -> str:
+    """`flaws` are those of an image of `shape`, worst first."""
+    left, top, width, height = flaws[0].box
+    x, y = left + width // 2, top + height // 2
+    down = ("top", "", "bottom")[min(3 * y // shape[0], 2)]
+    across = ("left", "", "right")[min(3 * x // shape[1], 2)]
+    where = (
+        f"at the {down} {across}".replace("  ", " ").strip() if down or across else "in the middle"
+    )
+    if height > width:
+        line = f"along x={x}, from y={top} to {top + height}"
+    else:
+        line = f"along y={y}, from x={left} to {left + width}"
+    match flaws[0].kind:
+        case "seam":
+            words = f"it has a straight seam {where}, {line}"
+        case "broken pattern":
+            words = f"its pattern breaks or slips {where}, {line}"
+        case kind:
+            words = f"it has a {kind} {where}, around x={x}, y={y}"
+    return words + (f" (the worst of {len(flaws)} flaws)" if len(flaws) > 1 else "")
 
 
 def _compared(ratio: float) -> str:

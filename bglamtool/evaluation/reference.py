@@ -1,9 +1,9 @@
-"""What is kept of an example so that outputs can be judged without its pixels."""
+"""What is kept of an example to judge outputs by. Its stored form holds none of its pixels."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isqrt
 from typing import Self
 
@@ -31,6 +31,7 @@ from bglamtool.evaluation.signature import (
 from bglamtool.evaluation.value_ranges import example_span
 from bglamtool.imaging.strays import without_strays
 from bglamtool.imaging.tones import ValueRange, white_of
+from bglamtool.inspection.flaw_map import KnownTexture
 
 BYTES_A_PIXEL = 8
 _VERSION = 1
@@ -63,6 +64,8 @@ class Reference:
     """The finest matrices of the example with its phases randomized."""
     spreads: Mapping[str, Array]
     """For each gap, how far the example's own quarters lie from it."""
+    known: KnownTexture | None = None
+    """For finding flaws. It holds pixels, so `to_arrays` leaves it out."""
 
     @property
     def levels(self) -> int:
@@ -115,6 +118,7 @@ def reference_of(
     levels: int = 8,
     window: int = 5,
     threads: int | None = None,
+    flaws: bool = True,
 ) -> Reference:
     """Measures an example once, so that `evaluate` can judge any number of outputs by it.
 
@@ -124,6 +128,7 @@ def reference_of(
         levels: The gray levels of the BGLAM distance. The score does not depend on it.
         window: The odd side of that distance's square of offsets.
         threads: How many threads to use; by default all cores. The result is the same.
+        flaws: Whether outputs are also searched for flaws. If not, statistics alone decide.
     """
     image = as_image(example, "the example")
     check_window_fits(image.shape, check_window(window))
@@ -136,7 +141,9 @@ def reference_of(
     bglams = analyze(
         gray, levels=levels, window=window, mask=used, value_range=span, threads=threads
     )
-    return reference_of_planes(planes_of(image, gray, used, span), bglams)
+    planes = planes_of(image, gray, used, span)
+    reference = reference_of_planes(planes, bglams)
+    return replace(reference, known=KnownTexture(planes.picture())) if flaws else reference
 
 
 def reference_of_planes(planes: Planes, bglams: AuraMatrices) -> Reference:

@@ -2,13 +2,13 @@
 
 The BGLAM distance of Qin's thesis (equation 3.13) passes many shuffled images, so it is reported
 but does not decide. The verdict comes from the gaps between the two images' signatures, each as a
-share of its tolerance. See docs/evaluate.md.
+share of its tolerance, and from the worst place on the flaw map. See docs/evaluate.md.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,13 +21,16 @@ from bglamtool.core.memory import check_memory_for
 from bglamtool.evaluation.gaps import gaps_between
 from bglamtool.evaluation.planes import Planes, gray_of, planes_of
 from bglamtool.evaluation.realignment import realigned
-from bglamtool.evaluation.reasons import SUCCESS, failure_reason
+from bglamtool.evaluation.reasons import SUCCESS, failure_reason, flaw_reason
 from bglamtool.evaluation.reference import BYTES_A_PIXEL, Reference, reference_of
 from bglamtool.evaluation.signature import Signature, signature_of
 from bglamtool.evaluation.tolerances import tolerances
 from bglamtool.evaluation.value_ranges import matching_span
 from bglamtool.imaging.flattening import lightings
+from bglamtool.imaging.holes import box_around
 from bglamtool.imaging.strays import without_strays
+from bglamtool.inspection.copies import copied_share, tiles
+from bglamtool.inspection.flaws import Flaw
 
 # The score is this norm of the gaps: close to the worst, but several near their limits add up.
 _NORM = 4
@@ -51,7 +54,14 @@ class Evaluation:
     verdict: str
     """Either "success" or "failure"."""
     reason: str
-    """The verdict in words; for a failure, what differs most."""
+    """The verdict in words; for a failure, what differs most, or the worst flaw and its place."""
+    flaws: tuple[Flaw, ...] = field(default=(), kw_only=True)
+    """The places that fail the output, worst first. A stored model or a volume gives none."""
+    copied: float | None = field(default=None, kw_only=True)
+    """The largest share of the example that reappears under one shift: 1 for a pasted copy. It
+    does not count in the score. None for a stored model or a volume, as is `tiles`."""
+    tiles: bool | None = field(default=None, kw_only=True)
+    """Whether the output's opposite borders meet. It does not count in the score."""
 
 
 def evaluate(
@@ -62,12 +72,14 @@ def evaluate(
     levels: int = 8,
     window: int = 5,
     threads: int | None = None,
+    flaws: bool = True,
 ) -> Evaluation:
     """Judges whether `output` looks like the texture of `example`.
 
     Eight gaps between the two are measured, such as in pattern, contrast and colours. With g the
     largest share of its tolerance that a gap uses, the score is `sum(g**4) ** (1 / 4)`, and at most
-    1 is a success. Fully transparent pixels of either image do not count. If the example
+    1 is a success. A flaw in one place, such as a seam or a smudge, raises the score above 1 too.
+    Fully transparent pixels of either image do not count. If the example
     `has_uneven_light`, the output may have kept or levelled it: the better score counts. A
     `Reference` is taken as it is.
 
@@ -78,6 +90,7 @@ def evaluate(
         levels: The gray levels of the BGLAM distance. The score does not depend on it.
         window: The odd side of that distance's square of offsets.
         threads: How many threads to use; by default all cores. The result is the same.
+        flaws: Whether to search the output for flaws. If not, statistics alone decide.
 
     >>> stripes = np.tile(np.array([0, 0, 0, 0, 0, 255, 255, 255], np.uint8), (64, 8))
     >>> evaluate(stripes, np.tile(stripes, (2, 2))).verdict, evaluate(stripes, stripes.T).verdict
@@ -86,9 +99,9 @@ def evaluate(
     if isinstance(example, Reference):
         if mask is not None:
             raise InputError("a mask cannot be applied to a reference; give it to reference_of")
-        return compare(example, output, threads=threads)
+        return compare(example if flaws else replace(example, known=None), output, threads=threads)
     references = (
-        reference_of(own, mask=mask, levels=levels, window=window, threads=threads)
+        reference_of(own, mask=mask, levels=levels, window=window, threads=threads, flaws=flaws)
         for own in lightings(as_image(example, "the example"), mask)
     )
     return min((compare(r, output, threads=threads) for r in references), key=lambda e: e.score)
@@ -113,8 +126,38 @@ def compare(reference: Reference, output: ArrayLike, *, threads: int | None = No
         threads=threads,
     )
     distance = bglam_distance(reference.bglams, bglams)
-    score, reason = _score_of_planes(reference, planes_of(image, gray, used, span))
-    return Evaluation(distance, band_of(distance), score, verdict_of(score), reason)
+    planes = planes_of(image, gray, used, span)
+    score, reason = _score_of_planes(reference, planes)
+    if reference.known is None:
+        return Evaluation(distance, band_of(distance), score, verdict_of(score), reason)
+    picture = planes.picture()
+    found = reference.known.find(picture)
+    top, left = (0, 0) if used is None else (int(part.start) for part in box_around(used))
+    flaws = tuple(
+        replace(f, box=(f.box[0] + left, f.box[1] + top, *f.box[2:])) for f in found.flaws
+    )
+    if flaws:
+        words = flaw_reason(flaws, image.shape)
+        reason = words if score <= 1 else f"{reason}; {words}"
+    score = _with_flaw(score, found.score)
+    return Evaluation(
+        distance,
+        band_of(distance),
+        score,
+        verdict_of(score),
+        reason,
+        flaws=flaws,
+        copied=copied_share(reference.known.gray, picture.gray),
+        tiles=tiles(picture.gray),
+    )
+
+
+def _with_flaw(score: float, flaw: float) -> float:
+    """Every image has a worst place, so one within its tolerance hardly counts.
+
+    One beyond it counts by its fourth root, as a fault of one place is less than one of the whole.
+    """
+    return max(score, flaw**16 if flaw <= 1 else flaw**0.25)
 
 
 def _score_of_planes(reference: Reference, planes: Planes) -> tuple[float, str]:

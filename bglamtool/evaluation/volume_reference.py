@@ -68,7 +68,9 @@ def standard_of(example: Examples, levels: int, window: int, threads: int | None
             changes.append(changes_from_slopes(given.signature))
         else:
             image = spread_phases(as_image(given), highest)
-            references.append(reference_of(image, levels=levels, window=window, threads=threads))
+            references.append(
+                reference_of(image, levels=levels, window=window, threads=threads, flaws=False)
+            )
             changes.append(changes_of(_solid(image[None])))
     is_single = not others
     is_free = is_single and (

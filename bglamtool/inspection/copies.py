@@ -5,8 +5,10 @@ import numpy as np
 from bglamtool.core.arrays import Array
 from bglamtool.inspection.flaws import middle_value, spaced
 
-_REDUCED_SIDE = 64
-_PROBES, _PROBE = 576, 4
+_REDUCED_SIDE = 44
+# In a lattice, the best shift at a reduced size is not always the one that was copied.
+_SHIFTS = 4
+_PROBES, _PROBE = 256, 4
 # As a share of the example's deviation: what compression or levelled light may change.
 _SAME = 0.15
 
@@ -34,19 +36,20 @@ def copied_share(example: Array, output: Array) -> float:
     def misses(shifts: Array, some: tuple[slice, slice]) -> Array:
         y, x = (shifts[:, axis, None, None] + at[some] for axis, at in enumerate((ys, xs)))
         found = output[y % len(output), x % output.shape[1]]
-        return np.nan_to_num(np.abs(found - probes[some]), nan=2 * same)
+        return np.fmin(np.abs(found - probes[some]), 1)
 
-    shift, step = _likeliest_shift(example, output, factor), factor
+    shifts, step = _likeliest_shifts(example, output, factor), factor
     around = np.indices((5, 5)).reshape(2, -1).T - 2
     while step > 1:
         step = -(-step // 3)
-        tries = shift + step * around
-        shift = tries[np.sqrt(misses(tries, np.s_[::2, :1])).mean(axis=(1, 2)).argmin()]
-    share = float((misses(shift[None], np.s_[:, :]).mean(axis=2) < same).mean())
+        tries = shifts[:, None] + step * around
+        costs = np.sqrt(misses(tries.reshape(-1, 2), np.s_[::3, :1])).mean(axis=(1, 2))
+        shifts = tries[np.arange(len(tries)), costs.reshape(len(tries), -1).argmin(axis=1)]
+    share = float((misses(shifts, np.s_[:, :]).mean(axis=2) < same).mean(axis=1).max())
     return min(share, output.size / example.size)
 
 
-def _likeliest_shift(example: Array, output: Array, factor: int) -> Array:
+def _likeliest_shifts(example: Array, output: Array, factor: int) -> Array:
     """By phase correlation of the two, reduced by `factor`."""
     small = []
     for plane in (example, output):
@@ -57,7 +60,8 @@ def _likeliest_shift(example: Array, output: Array, factor: int) -> Array:
     shape = [-(-max(sides) // 16) * 16 for sides in zip(*(s.shape for s in small), strict=True)]
     cross = np.fft.rfft2(small[1], shape) * np.fft.rfft2(small[0], shape).conj()
     match = np.fft.irfft2(cross / (np.abs(cross) ** 0.8 + 1e-12), shape)
-    peak = np.array(np.unravel_index(match.argmax(), match.shape))
+    best = np.argpartition(match, -_SHIFTS, axis=None)[-_SHIFTS:]
+    peak = np.stack(np.divmod(best, shape[1]), axis=1)
     # A peak past the middle of what is left stands for a shift up or to the left.
     is_back = 2 * peak > np.add(small[1].shape, shape) - small[0].shape
     return (peak - is_back * shape) * factor
@@ -70,7 +74,7 @@ def tiles(gray: Array) -> bool:
             continue
         near = np.arange(min(4, len(plane) - 1))
         firsts = np.concatenate([[-1], near, len(plane) - 2 - near, spaced(len(plane) - 1, 48)])
-        steps = np.nan_to_num(np.abs(plane[firsts] - plane[firsts + 1])).mean(axis=1)
+        steps = np.fmax(np.abs(plane[firsts] - plane[firsts + 1]), 0).mean(axis=1)
         beside = steps[1 : 1 + 2 * len(near)].max()
         if steps[0] > max(1.25 * beside, 1.1 * middle_value(steps[1:], 0.95)) + 1e-3:
             return False

@@ -43,7 +43,7 @@ NOTHING = Found(0.0, [])
 
 def excess(values: Array, own: float, limit: float) -> Array:
     """0 up to the example's `own` worst value, and 1 at the limit, which stays well above that."""
-    return np.maximum(np.nan_to_num(values) - own, 0) / max(limit - own, 0.25 * limit)
+    return np.fmax(values - own, 0) / max(limit - own, 0.2 * limit)
 
 
 def allowance(output: int, example: int) -> float:
@@ -98,7 +98,7 @@ def middle_value(values: Array, share: float = 0.5) -> float:
     return float(known[int(share * len(known))]) if len(known) else 0.0
 
 
-def apart_distances(points: Array, places: Array, reach: float, most: int = 128) -> Array:
+def apart_distances(points: Array, places: Array, reach: float, most: int = 64) -> Array:
     """From some of `points` to the nearest whose (row, column) place is `reach` or more away."""
     some = spaced(len(points), most)
     lengths = np.einsum("ij,ij->i", points, points)

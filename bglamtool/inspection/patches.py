@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from bglamtool.core.arrays import Array
 from bglamtool.inspection.flaws import (
-    Found,
     Flaw,
+    Found,
     apart_distances,
     excess,
     halved,
@@ -24,16 +24,18 @@ from bglamtool.inspection.memory import nearest_squares
 
 SIDE = 8
 _STEP = 3
-_REMEMBERED = 1024
+_REMEMBERED = 768
 # The example's shorter side at the coarsest scale is from this to twice this.
 _LEAST_SIDE = 24
 # From the coarsest scale on: the limit of a row of patches, as a multiple of the usual row.
-_TOLERANCES = (1.38, 1.55, 1.55, 1.55)
+_TOLERANCES = (1.38, 1.5, 1.5, 1.5)
 # The last two scales count only if patches match this much better there: a fine lattice.
-_FINE_LATTICE = 0.85
-_MOST_A_ROW = 18
+_FINE_LATTICE = 0.65
+_MOST_A_ROW = 14
+# A drawing matches itself exactly, but not every patch of it is remembered.
+_LEAST_USUAL = 0.2
 # Of a larger output, the middle is looked at.
-_MOST_SIDE = 256
+_MOST_SIDE = 192
 
 
 class _Patches(NamedTuple):
@@ -58,7 +60,9 @@ class KnownPatches:
             pyramid.append(halved(pyramid[-1], 1))
         for scale, tolerance in zip(range(coarsest, -1, -1), _TOLERANCES, strict=False):
             is_fine = scale < coarsest - 1
-            known = _remember(pyramid[scale], scale, _REMEMBERED // (1 + 3 * is_fine), tolerance)
+            known = _remember(
+                pyramid[max(scale - 2, 0)], scale, _REMEMBERED // (1 + 2 * is_fine), tolerance
+            )
             best = min((other.usual for other in self.scales), default=0)
             if known is not None and (not is_fine or known.usual < _FINE_LATTICE * best):
                 middle = pyramid[scale][_middle(pyramid[scale].shape, _MOST_SIDE)]
@@ -67,16 +71,23 @@ class KnownPatches:
 
     def find(self, gray: Array) -> Found:
         findings = []
-        for known in self.scales:
+        # Scales that take in the whole image share their halving.
+        whole, done = gray, 0
+        for known in reversed(self.scales):
             if min(gray.shape) >> known.scale < _LEAST_SIDE:
                 continue
             window = _middle(gray.shape, _MOST_SIDE << known.scale)
-            plane, pixel = halved(gray[window], known.scale), 1 << known.scale
+            if gray[window].shape == gray.shape:
+                plane = whole = halved(whole, known.scale - done)
+                done = known.scale
+            else:
+                plane = halved(gray[window], known.scale)
+            pixel = 1 << known.scale
             (top, left), (height, width) = (w.start for w in window), gray[window].shape
             for turn, ratios in enumerate(_row_ratios(known, plane)):
                 scores, flaws = excess(ratios, known.own, known.tolerance), []
                 for _, row in worst_places(scores[None], (0, 3)):
-                    start, thick = (row * _STEP + SIDE // 4) * pixel, SIDE // 2 * pixel
+                    start, thick = (1 + row * _STEP + SIDE // 4) * pixel, SIDE // 2 * pixel
                     box = (left, top + start, width, thick), (left + start, top, thick, height)
                     flaws.append(Flaw("broken pattern", float(scores[row]), box[turn]))
                 findings.append(Found(float(scores.max()), flaws))
@@ -84,7 +95,13 @@ class KnownPatches:
 
 
 def _remember(gray: Array, scale: int, count: int, tolerance: float) -> _Patches | None:
-    windows = sliding_window_view(gray, (SIDE, SIDE))
+    """`gray` is up to two halvings short of `scale`, so that patches fall between its pixels."""
+    step = 1
+    for _ in range(min(scale, 2)):
+        for _ in range(2):
+            gray = ((gray[: -2 * step] + gray[2 * step :]) / 4 + gray[step:-step] / 2).T
+        step *= 2
+    windows = sliding_window_view(gray, ((SIDE - 1) * step + 1,) * 2)[..., ::step, ::step]
     some = spaced(windows.shape[0] * windows.shape[1], count)
     places = np.stack(np.divmod(some, windows.shape[1]), axis=1)
     vectors = windows[tuple(places.T)].reshape(-1, SIDE * SIDE)
@@ -93,7 +110,7 @@ def _remember(gray: Array, scale: int, count: int, tolerance: float) -> _Patches
         return None
     faint = 0.5 * float(vectors[is_whole].std()) + 0.004
     vectors = _normalized(vectors[is_whole], faint)
-    usual = middle_value(apart_distances(vectors, places[is_whole], 6, 64))
+    usual = middle_value(apart_distances(vectors, places[is_whole], 6 * step, 48))
     return _Patches(scale, faint, vectors, usual, 1, tolerance)
 
 
@@ -110,7 +127,8 @@ def _normalized(vectors: Array, faint: float) -> Array:
 
 def _row_ratios(known: _Patches, plane: Array) -> list[Array]:
     """The mean distance of each row of patches, and of each column, over the usual one."""
-    windows = sliding_window_view(plane, (SIDE, SIDE))[::_STEP, ::_STEP]
+    # Halving mirrors the image at its borders, which no texture does.
+    windows = sliding_window_view(plane[1:-1, 1:-1], (SIDE, SIDE))[::_STEP, ::_STEP]
     if min(windows.shape[:2]) <= 2 * _MOST_A_ROW:
         distances = _distances(known, windows)
         means = [distances.mean(axis=axis) for axis in (1, 0)]
@@ -120,12 +138,15 @@ def _row_ratios(known: _Patches, plane: Array) -> list[Array]:
             for rows in (windows, windows.swapaxes(0, 1))
         ]
     # Where pieces of the example are pasted, a join need only be as good as its own parts' match.
-    return [rows / (max(middle_value(rows), 0.8 * known.usual) + 0.05) for rows in means]
+    return [
+        rows / (max(middle_value(rows), 0.8 * known.usual, _LEAST_USUAL) + 0.05) for rows in means
+    ]
 
 
 def _distances(known: _Patches, windows: Array) -> Array:
     vectors = _normalized(windows.reshape(-1, SIDE * SIDE), known.faint)
     distances = np.sqrt(nearest_squares(vectors, known.vectors)).reshape(windows.shape[:2])
     # A patch with a hole counts as an ordinary one.
-    distances[np.isnan(distances)] = middle_value(distances)
+    if (holes := np.isnan(distances)).any():
+        distances[holes] = middle_value(distances)
     return distances

@@ -1,5 +1,6 @@
 """Finds smudges and foreign patches: squares whose cells are unlike any square of the example."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ from bglamtool.core.arrays import Array
 from bglamtool.inspection.cells import DIRECTIONS, cell_means, pair_moments, smooth
 from bglamtool.inspection.flaws import (
     NOTHING,
-    Found,
     Flaw,
+    Found,
     Picture,
     allowance,
     apart_distances,
@@ -23,13 +24,16 @@ from bglamtool.inspection.flaws import (
 from bglamtool.inspection.memory import Memory, nearest_squares
 
 # For the side of a square, in cells: its limit, as a multiple of the usual distances.
-_TOLERANCES = {3: 1.55, 5: 1.2, 8: 1.15}
+_TOLERANCES = {3: 1.65, 5: 1.25, 8: 1.15}
+# A square that scores more is compared again, with the example under each of these shifts.
+_DOUBTFUL = 0.9
+_SHIFTS = ((0, 0), (1, 1), (2, 2), (3, 3), (0, 2), (1, 3), (2, 0), (3, 1), (0, 1), (1, 0))
 _STRENGTHS = 20
-_REMEMBERED = 400
+_REMEMBERED = 256
 _FLOOR, _COLOUR_WEIGHT = 0.12, 6
 _MOST_EXAMPLE_PIXELS = 2**17
 # A larger output is looked at where this many bands of cells cross as many others.
-_BANDS, _BAND = 6, 12
+_BANDS, _BAND = 6, 11
 
 
 class _Squares(NamedTuple):
@@ -48,7 +52,9 @@ class KnownRegions:
     def __init__(self, example: Picture) -> None:
         self.area = area = example.gray.size
         self.scale = max(int(np.ceil(np.log2(area / _MOST_EXAMPLE_PIXELS) / 2)), 0)
-        self.cell = max(round(area**0.5 / 2**self.scale / 32), 4)
+        across = area**0.5 / 2**self.scale
+        self.cell = max(round(across / 32), min(int(across / 20), 6), 4)
+        self.example = example._replace(colour=example.colour.copy())
         self.has_colour = example.colour.shape[2] == 3
         self.squares: dict[int, _Squares] = {}
         if min(example.gray.shape) < 8 * self.cell << self.scale:
@@ -87,7 +93,14 @@ class KnownRegions:
             distances = _distances(known.memory, vectors)
             # What is unlike the example all over is no flaw of one place.
             usual = known.usual + 2 * middle_value(distances, 0.8) + 0.5
-            scores = excess(distances, known.own, _TOLERANCES[side] * usual * leeway)
+            limit = _TOLERANCES[side] * usual * leeway
+            scores = excess(distances, known.own, limit)
+            if (doubtful := scores > _DOUBTFUL).any():
+                squares = nearest_squares(
+                    known.memory.whiten(vectors[doubtful]), self._shifted[side]
+                )
+                again = excess(np.sqrt(squares), known.own, limit)
+                scores[doubtful] = np.clip(again, _DOUBTFUL, scores[doubtful])
             flaws, step = [], _stride(side)
             for y, x in worst_places(scores, (side // step, side // step)):
                 kind = "smudge" if _detail(vectors[y, x]) < known.faintest else "foreign patch"
@@ -97,24 +110,43 @@ class KnownRegions:
             findings.append(Found(float(scores.max()), flaws))
         return joined(findings)
 
+    @cached_property
+    def _shifted(self) -> dict[int, Array]:
+        """More of the example's squares, as those of a lattice depend on where the cells fall."""
+        gray, colour, unit = self.example
+        found: dict[int, list[Array]] = {side: [] for side in self.squares}
+        for top, left in _SHIFTS:
+            part = np.s_[top << self.scale :, left << self.scale :]
+            cells = self._cells(Picture(gray[part], colour[part], unit))
+            for side, known in self.squares.items():
+                vectors = known.memory.whiten(self._pooled(cells, side))
+                found[side].append(vectors[~np.isnan(vectors).any(axis=1)])
+        return {s: np.concatenate([self.squares[s].memory.cells, *found[s]]) for s in found}
+
     def _cells(self, picture: Picture) -> Array:
         """(rows, columns, features) of the whole cells: strengths, and then mean colours."""
         gray, features = halved(picture.gray, self.scale), []
         rows, columns = (side // (self.cell << self.scale) for side in picture.gray.shape)
+        gray = gray[: rows * self.cell, : columns * self.cell]
         for plane, offsets in ((gray, DIRECTIONS), (smooth(gray), 2 * DIRECTIONS)):
-            moments = pair_moments(plane, offsets, self.cell)[:rows, :columns]
+            moments = pair_moments(plane, offsets, self.cell)
             slopes, ridges, valleys = (moments[..., kind::3] for kind in range(3))
             signs = [part @ np.full((4, 1), 0.25, np.float32) for part in (ridges, valleys)]
             features.append(np.sqrt(np.concatenate([ridges + valleys, slopes, *signs], axis=2)))
-        means = [cell_means(gray, self.cell)[:rows, :columns]]
+        means = [cell_means(gray, self.cell)]
         if self.has_colour:
-            colour = picture.colour[:: 1 << self.scale, :: 1 << self.scale]
+            step, cell = (2, self.cell // 2) if self.cell % 2 == 0 else (1, self.cell)
+            step <<= self.scale
+            colour = picture.colour[::step, ::step][: rows * cell, : columns * cell]
             red, green, blue = (
-                cell_means(_shares(colour[..., c % colour.shape[2]], picture.unit), self.cell)
+                cell_means(_shares(colour[..., c % colour.shape[2]], picture.unit), cell)
                 for c in range(3)
             )
-            means += [part[:rows, :columns] for part in (red - green, (red + green) / 2 - blue)]
-        return np.concatenate([*features, _COLOUR_WEIGHT * np.stack(means, axis=2)], axis=2)
+            means += [red - green, (red + green) / 2 - blue]
+        cells = np.concatenate([*features, _COLOUR_WEIGHT * np.stack(means, axis=2)], axis=2)
+        # The outermost cells read the image mirrored.
+        cells[[0, -1]] = cells[:, [0, -1]] = np.nan
+        return cells
 
     def _pooled(self, cells: Array, side: int) -> Array:
         """The means over squares of cells, with the strengths as logarithms."""
@@ -135,7 +167,7 @@ def _shares(channel: Array, unit: float) -> Array:
 
 
 def _stride(side: int) -> int:
-    return (side + 1) // 3
+    return max((side + 1) // 3, 2)
 
 
 def _detail(vectors: Array) -> Array:

@@ -6,20 +6,33 @@ from typing import Any
 
 from bglamtool.aura.levels import check_levels
 from bglamtool.core.errors import InputError, check_window
+from bglamtool.core.notices import listening
 from bglamtool.evaluation.verdict import Evaluation
 from bglamtool.imaging.flattening import check_flatten
 from bglamtool.imaging.framing import Framing
-from bglamtool.io.files import check_outputs
+from bglamtool.io.files import PathLike, check_outputs
+from bglamtool.io.images import check_writable, write_image
+from bglamtool.io.reading import Reading
 from bglamtool.io.tables import optional_csv
 from bglamtool.jobs.batch import Batch
 from bglamtool.jobs.evaluation_pairs import arrange
 from bglamtool.jobs.fair_judge import Criteria
-from bglamtool.jobs.volume_inputs import load_mask
+from bglamtool.jobs.volume_inputs import load_mask, load_output
 from bglamtool.reporting.verdict_text import describe
 
 Judged = tuple[dict[str, Any], Evaluation]
 
-_COLUMNS = ("example", "output", "distance", "band", "score", "verdict", "reason")
+_COLUMNS = (
+    "example",
+    "output",
+    "distance",
+    "band",
+    "score",
+    "verdict",
+    "reason",
+    "copied",
+    "tiles",
+)
 
 
 def evaluate(
@@ -38,6 +51,7 @@ def evaluate(
     csv: str | None = None,
     folder_holds: str | None = None,
     recursive: bool = False,
+    flaws: str | None = None,
 ) -> None:
     # Checked first, so that the example is not blamed for them.
     levels, window = check_levels(levels), check_window(window)
@@ -53,7 +67,11 @@ def evaluate(
                 "--plot draws the correlations of label volumes; leave it out for images"
             )
         check_plot_path(plot)
-    check_outputs([plot, csv], [*case.inputs(), mask])
+    if flaws is not None:
+        if case.of_volumes or case.streams or len(case.tasks) != 1:
+            raise InputError("--flaws draws on one image; name one output that is an image")
+        check_writable(flaws, "uint8", 3)
+    check_outputs([plot, csv, flaws], [*case.inputs(), mask])
     used = None if mask is None else load_mask(batch.reading, mask)
     threads = batch.threads_for(len(case.tasks))
     judge = case.judge(Criteria(used, levels, window, threads, framing, flatten))
@@ -72,8 +90,18 @@ def evaluate(
                 judged.append((names, evaluation))
     if plot is not None:
         _plot(plot, judged)
+    if flaws is not None:
+        _draw(flaws, batch.reading, case.tasks[0].source, judged[0][1])
     if not case.streams:
         _report_ranked(batch, judged, numbered=len(case.tasks) > 1)
+
+
+def _draw(path: str, reading: Reading, output: PathLike, evaluation: Evaluation) -> None:
+    from bglamtool.reporting.flaw_picture import draw_flaws
+
+    with listening(lambda notice: None):  # All was said when it was judged.
+        image = load_output(Reading.image, reading, output)
+    write_image(path, draw_flaws(image.measured, evaluation.flaws))
 
 
 def _plot(path: str, judged: list[Judged]) -> None:

@@ -16,6 +16,9 @@ def describe(evaluation: Evaluation) -> str:
         f"{evaluation.verdict}, score {evaluation.score:.2f}, "
         f"distance {evaluation.distance:.3f} ({evaluation.band}): {evaluation.reason}"
     )
+    if evaluation.copied is not None:
+        tiling = "it tiles" if evaluation.tiles else "it does not tile"
+        summary += f"; {tiling}, and copies {evaluation.copied:.0%} of the example in one piece"
     return "\n  ".join([summary, *_detail_lines(evaluation)])
 
 

@@ -48,7 +48,7 @@ def _make(example: Array, side: int, solid: bool, options: Mapping[str, Any]) ->
 
 
 def judged(example: Array, outputs: Mapping[str, Array], *, solid: bool = False) -> list[Trial]:
-    trials = compare(example, [], solid=solid, others=outputs, threads=1)
+    trials = compare(example, [], solid=solid, others=outputs, threads=1, flaws=False)
     for trial in trials:
         if trial.error:
             raise InputError(f"{trial.name}: {trial.error}")

@@ -1,3 +1,5 @@
+import json
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +40,8 @@ def test_json_keeps_the_order_given_and_agrees_with_the_library(bglamtool):
     records = bglamtool("evaluate", "example.png", *outputs, *options).records
     for record, path, rank in zip(records, outputs, (3, 1, 2), strict=True):
         expected = evaluate(read_image("example.png"), read_image(path), levels=4, window=3)
-        assert record == {"example": "example.png", "output": path, "rank": rank} | vars(expected)
+        fields = json.loads(json.dumps(asdict(expected)))
+        assert record == {"example": "example.png", "output": path, "rank": rank} | fields
 
 
 @pytest.mark.parametrize(

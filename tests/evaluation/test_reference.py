@@ -19,7 +19,9 @@ def test_a_stored_reference_judges_as_its_example_does(arrays, example, sibling)
     file.seek(0)
     reference = Reference.from_arrays(dict(np.load(file, allow_pickle=False)))
     assert (reference.levels, reference.window) == (6, 7)
-    assert compare(reference, sibling) == evaluate(example, sibling, levels=6, window=7)
+    assert compare(reference, sibling) == evaluate(
+        example, sibling, levels=6, window=7, flaws=False
+    )
     assert evaluate(reference, example).score == 0
 
 

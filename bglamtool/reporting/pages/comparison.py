@@ -30,7 +30,7 @@ def page_row(name: str, own: Image.Image, shown: Shown, solid: bool) -> str:
             middle = picture_of(trial.output[len(trial.output) // 2])
             button = _button(f"{title}, the middle slice", picture, 1, middle)
         elif picture:
-            button = _button(title, picture, factor)
+            button = _button(title, picture, factor, marks=_marks(trial, picture))
         kind = "cell best" if trial is best else "cell"
         cells.append(f'<td><div class="{kind}">{button}{_words(trial, trial is best)}</div></td>')
     return f"<tr>{''.join(cells)}</tr>\n"
@@ -48,14 +48,29 @@ def page_end(wins: Mapping[str, int]) -> str:
 
 
 def _button(
-    title: str, picture: Image.Image, factor: float, tile: Image.Image | None = None
+    title: str,
+    picture: Image.Image,
+    factor: float,
+    tile: Image.Image | None = None,
+    marks: str = "",
 ) -> str:
     own_tile = f' data-tile="{_source(tile)}"' if tile else ""
     return (
         f'<button class="picture" title="{escape(title)}" data-width="{(tile or picture).width}"'
-        f'{own_tile}><img class="{"sharp" * (factor > 1)}" alt="{escape(title)}" '
-        f'width="{max(1, round(picture.width * factor))}" src="{_source(picture)}"></button><br>'
+        f'{own_tile} style="width: {max(1, round(picture.width * factor))}px">'
+        f'<img class="{"sharp" * (factor > 1)}" alt="{escape(title)}" '
+        f'src="{_source(picture)}">{marks}</button><br>'
     )
+
+
+def _marks(trial: Trial, picture: Image.Image) -> str:
+    """A box over the picture for each flaw, with the worst on top."""
+    marks = ""
+    for flaw in reversed(trial.evaluation.flaws if trial.evaluation else ()):
+        sides = zip(("left", "top", "width", "height"), flaw.box, picture.size * 2, strict=True)
+        style = "; ".join(f"{name}: {value / whole:.1%}" for name, value, whole in sides)
+        marks += f'<span class="flaw" title="{flaw.kind}" style="{style}"></span>'
+    return marks
 
 
 def _source(picture: Image.Image) -> str:
@@ -71,4 +86,7 @@ def _words(trial: Trial, is_best: bool) -> str:
     time = "" if trial.seconds is None else f", {trial.seconds:.2f} s"
     reason = f": {escape(trial.evaluation.reason)}" if verdict == "failure" else ""
     figures = caption(trial, is_best).removeprefix("fails: ")
+    if trial.evaluation.copied is not None:
+        figures += f", {trial.evaluation.copied:.0%} copied"
+        figures += "" if trial.evaluation.tiles else ", does not tile"
     return f'{figures}<br><span class="{verdict}">{verdict}</span>{time}{reason}'

@@ -1,0 +1,3 @@
+from bglamtool.core.arrays import Array
+
+def add_steps(plane: Array, starts: Array, run: int, lags: Array, out: Array) -> None: ...
