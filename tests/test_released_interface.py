@@ -93,6 +93,8 @@ def commands(command=cli, words="bglamtool", parent=None):
         facts += [f"choice {choice}" for choice in info["type"].get("choices", ())]
         names = [f"argument {arguments.index(one)}"] if one in arguments else one.opts
         own |= dict.fromkeys([*names, *one.secondary_opts], ", ".join(facts))
+    # Click keeps the help option of the first context that it met, which may be another test's.
+    own |= dict.fromkeys(command.get_help_option_names(context), "flag")
     found = {words: own}
     for name in command.list_commands(context) if isinstance(command, click.Group) else ():
         found |= commands(command.get_command(context, name), f"{words} {name}", context)
