@@ -2,12 +2,11 @@ import json
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from hypothesis import given, settings, strategies as st
 
 from benchmarks import damage
 from bglamtool import Reference, build_model, compare, evaluate, read_image, write_image
-from bglamtool.cli.evaluate import evaluate as command
+from bglamtool.cli import run
 from bglamtool.inspection.seams import LAGS, RUN, step_sums
 from bglamtool.reporting.comparison_files import row_of
 
@@ -102,12 +101,12 @@ def test_the_page_marks_flaws(whole, smudged):
     assert 'title="smudge"' in row_of("discs", whole, trials, ["a.png"], False).markup
 
 
-def test_the_command_draws_flaws(whole, smudged, tmp_path):
+def test_the_command_draws_flaws(whole, smudged, tmp_path, capsys):
     example, output, drawn = (str(tmp_path / f"{name}.png") for name in "abc")
     write_image(example, whole)
     write_image(output, smudged)
-    result = CliRunner().invoke(command, [example, output, "--flaws", drawn, "--json"])
-    assert json.loads(result.stdout)["flaws"][0]["kind"] == "smudge"
+    assert run(["evaluate", example, output, "--flaws", drawn, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["flaws"][0]["kind"] == "smudge"
     changed = (read_image(drawn) != smudged).any(axis=2)
     assert changed[:80, 110:].any()
     assert not changed[100:].any()

@@ -57,7 +57,7 @@ def _button(
     own_tile = f' data-tile="{_source(tile)}"' if tile else ""
     return (
         f'<button class="picture" title="{escape(title)}" data-width="{(tile or picture).width}"'
-        f'{own_tile} style="width: {max(1, round(picture.width * factor))}px">'
+        f'{own_tile} style="width: {picture.width * factor / CELL:.1%}">'
         f'<img class="{"sharp" * (factor > 1)}" alt="{escape(title)}" '
         f'src="{_source(picture)}">{marks}</button><br>'
     )
