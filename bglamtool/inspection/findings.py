@@ -8,6 +8,9 @@ import numpy as np
 from bglamtool.core.arrays import Array
 from bglamtool.inspection.grids import enlarged
 
+# The width, in cells, over which the views and their blurs spread one flaw.
+_HALO = 13
+
 
 class Defect(NamedTuple):
     """One connected place that is unlike the good images."""
@@ -45,7 +48,7 @@ class Inspection:
 
     def mask(self) -> Array:
         """True for the pixels of defects."""
-        above = (self.cells > self.threshold).repeat(self.side, 0).repeat(self.side, 1)
+        above = self._marked().repeat(self.side, 0).repeat(self.side, 1)
         return above[: self.shape[0], : self.shape[1]]
 
     def defects(self) -> list[Defect]:
@@ -54,7 +57,7 @@ class Inspection:
             return []
         from scipy import ndimage
 
-        labels, _ = ndimage.label(self.cells > self.threshold, np.ones((3, 3)))
+        labels, _ = ndimage.label(self._marked(), np.ones((3, 3)))
         ys, xs = (
             np.minimum(np.arange(count + 1) * self.side, length)
             for count, length in zip(self.cells.shape, self.shape, strict=True)
@@ -68,3 +71,12 @@ class Inspection:
             area, score = areas[place][own].sum(), self.cells[place][own].max()
             found.append(Defect(box, int(area), float(score)))
         return sorted(found, key=lambda defect: -defect.score)
+
+    def _marked(self) -> Array:
+        """A strong defect lifts its surroundings too, so it ends where it falls by a third."""
+        above = self.cells > self.threshold
+        if self.defective:
+            from scipy.ndimage import maximum_filter
+
+            above &= 1.5 * self.cells >= maximum_filter(self.cells, _HALO)
+        return above

@@ -11,21 +11,27 @@ import numpy as np
 from bglamtool.core.arrays import Array
 from bglamtool.inspection.grids import blurred, enlarged
 
-# The band of a cell that is so many cells from the border. The last is the middle.
-_BANDS = np.array([0, 1, 2, 2, 3], np.int8)
-BANDS = 4
-_BLURS = (2, 0, 1)
-_WEIGHTS = (1, 1, 1)
+# The band of a cell that is so many cells from the top or left; the other sides mirror it.
+_MIDDLE = 3
+_BANDS = np.array([0, 1, 2, 2, _MIDDLE], np.int8)
+BANDS = 2 * _MIDDLE + 1
+# Fewer images than this cannot show that one side is calmer than its opposite.
+_FEWEST_SIDED = 20
+_DEPTHS = _MIDDLE - np.abs(np.arange(BANDS) - _MIDDLE)
+_FOLDED = _DEPTHS[:, None] * BANDS + _DEPTHS
+_BLURS = 2
+# Good images differ most in the wide view, so it counts least.
+_WIDE = 0.2
 # A zone of few cells counts as if it had so many of the middle's too.
 _BORROWED = 16
 _LEAST_SPREAD = 0.02
 
 
-def smoothed(view: int, distances: Array, valid: Array) -> Array:
+def smoothed(distances: Array, valid: Array) -> Array:
     """A view's map from the distances of its valid cells. The other cells are NaN."""
     placed = np.zeros((*valid.shape, 2), np.float32)
     placed[valid, 0], placed[valid, 1] = distances, 1
-    sums = blurred(placed, _BLURS[view])
+    sums = blurred(placed, _BLURS)
     return np.where(valid, sums[..., 0] / np.maximum(sums[..., 1], 1e-6), np.float32("nan"))
 
 
@@ -33,7 +39,9 @@ def levels_of(maps: Sequence[Array]) -> Array:
     """(2, bands, bands): the usual distance and the spread, from one view's maps of good images."""
     values = np.concatenate([one[~np.isnan(one)] for one in maps])
     zones = np.concatenate([_zones(one.shape)[~np.isnan(one)] for one in maps])
-    middle = values[zones == zones.max()]
+    if len(maps) < _FEWEST_SIDED:
+        zones = _FOLDED.take(zones)
+    middle = values[zones == BANDS**2 // 2]
     middle = middle if len(middle) > _BORROWED else values
     centre = float(np.median(middle))
     usual, spread = np.full(BANDS**2, centre), np.zeros(BANDS**2)
@@ -42,20 +50,27 @@ def levels_of(maps: Sequence[Array]) -> Array:
         usual[zone] += (np.median(own) - centre) * len(own) / (len(own) + _BORROWED)
         spread[zone] = _tail(own - usual[zone])
     spread = np.maximum(spread, max(_tail(middle - centre), _LEAST_SPREAD)).reshape(BANDS, BANDS)
-    spread = np.maximum(spread, np.maximum(spread[-1:], spread[:, -1:]))
-    return np.stack([usual.reshape(BANDS, BANDS), spread]).astype(np.float32)
+    spread = np.maximum(spread, np.maximum(spread[_MIDDLE], spread[:, _MIDDLE, None]))
+    levels = np.stack([usual.reshape(BANDS, BANDS), spread]).astype(np.float32)
+    if len(maps) < _FEWEST_SIDED:
+        levels = levels.reshape(2, -1)[:, _FOLDED]
+    levels[1] *= max(np.median([_excess(one, levels).max() for one in maps]), 1)
+    return levels
 
 
 def combined(maps: Sequence[Array], levels: Array) -> Array:
     """The score of each cell of the first view; 0 where it is not valid."""
-    total = np.zeros(maps[0].shape, np.float32)
-    for distances, (usual, spread), weight in zip(maps, levels, _WEIGHTS, strict=True):
-        zones = _zones(distances.shape)
-        excess = np.nan_to_num((distances - usual.take(zones)) / spread.take(zones))
-        total += weight * (
-            excess if excess.shape == total.shape else enlarged(excess, 2, total.shape)
-        )
+    near, rows, columns, wide = (
+        enlarged(_excess(distances, own), 2, maps[0].shape)
+        for distances, own in zip(maps, levels, strict=True)
+    )
+    total = np.maximum(near, np.maximum(rows, columns)) + _WIDE * wide
     return np.where(np.isnan(maps[0]), np.float32(0), total)
+
+
+def _excess(distances: Array, levels: Array) -> Array:
+    zones = _zones(distances.shape)
+    return np.nan_to_num((distances - levels[0].take(zones)) / levels[1].take(zones))
 
 
 def _tail(excess: Array) -> float:
@@ -64,8 +79,8 @@ def _tail(excess: Array) -> float:
 
 
 def _zones(shape: tuple[int, ...]) -> Array:
-    down, across = (
-        _BANDS.take(np.minimum(np.arange(count), np.arange(count)[::-1]), mode="clip")
-        for count in shape
-    )
-    return down[:, None] * np.int8(BANDS) + across
+    def bands(count: int) -> Array:
+        before = _BANDS.take(np.arange(count), mode="clip")
+        return np.where(before <= before[::-1], before, BANDS - 1 - before[::-1])
+
+    return bands(shape[0])[:, None] * np.int8(BANDS) + bands(shape[1])

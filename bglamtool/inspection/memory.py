@@ -67,6 +67,8 @@ def farthest_first(points: Array, size: int) -> Array:
         return np.arange(len(points))
     chosen = [int(_squares(points).argmin())]
     gaps = nearest_squares(points, points[chosen])
+    lifted = np.vstack([points.T, np.ones(len(points), np.float32)])
+    own = _squares(points)
     shortlist = min(8 * _PICKS_A_ROUND, len(points))
     while len(chosen) < size:
         # Picking from a shortlist lets one matrix product serve many picks.
@@ -81,7 +83,12 @@ def farthest_first(points: Array, size: int) -> Array:
             np.minimum(left, between[best], out=left)
             left[best] = -np.inf
         chosen += picks
-        np.minimum(gaps, nearest_squares(points, points[picks]), out=gaps)
+        table = np.column_stack([-2 * points[picks], own[picks]])
+        for start in range(0, len(points), _PRODUCTS // _PICKS_A_ROUND):
+            part = slice(start, start + _PRODUCTS // _PICKS_A_ROUND)
+            np.minimum(
+                gaps[part], (table @ lifted[:, part]).min(axis=0) + own[part], out=gaps[part]
+            )
         gaps[picks] = -np.inf
     return np.array(chosen)
 

@@ -40,11 +40,11 @@ class Model(NamedTuple):
 
     def find(self, image: ArrayLike, threads: int = 1) -> Inspection:
         maps = []
-        for index, (memory, view) in enumerate(zip(self.memories, views_of(image), strict=True)):
+        for memory, view in zip(self.memories, views_of(image), strict=True):
             vectors = view.vectors[view.valid]
             parts = np.split(vectors, range(_CELLS_A_PART, len(vectors), _CELLS_A_PART))
             distances = np.concatenate(map_threads(memory.distances, parts, threads))
-            maps.append(smoothed(index, distances, view.valid))
+            maps.append(smoothed(distances, view.valid))
         cells = combined(maps, self.levels)
         rows, columns = np.shape(image)[:2]
         return Inspection(float(cells.max()), self.threshold, cells, SIDE, (rows, columns))

@@ -9,6 +9,8 @@ from bglamtool.core.errors import InputError
 
 # Good images that are all alike still leave this much room, as a logarithm.
 _LEAST_SPREAD = 0.02
+# Pieces of one image are more alike than images are.
+_MARGIN_OF_PIECES = 1.2
 
 
 def check_rate(rate: float) -> float:
@@ -26,6 +28,7 @@ def threshold_for(scores: Array, pieces: int, rate: float) -> float:
     scores for that, an exponential tail is fitted to the logarithms of the higher ones.
     """
     logs = np.sort(np.log(np.maximum(scores, 1e-3), dtype=np.float64))[::-1]
+    logs += math.log(_MARGIN_OF_PIECES) * (pieces > 1)
     rank = -math.expm1(math.log1p(-check_rate(rate)) / pieces) * (len(logs) + 1)
     if rank >= 1:
         found = float(np.interp(rank, np.arange(1, len(logs) + 1), logs))

@@ -14,24 +14,25 @@ from numpy.typing import ArrayLike
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError
 from bglamtool.core.seeds import uniform
-from bglamtool.inspection.cells import Cells
 from bglamtool.inspection.levels import combined, levels_of, smoothed
 from bglamtool.inspection.memory import Memory, farthest_first
 from bglamtool.inspection.model import Model
 from bglamtool.inspection.threshold import check_rate
-from bglamtool.inspection.views import PLACE, SIDE, views_of
+from bglamtool.inspection.views import PLACE, SIDE, View, views_of
 
 Each = Callable[[Callable[[ArrayLike, int], Any], Sequence[int]], Iterable[tuple[int, Any]]]
 """Runs `work(image, number)` on the images with these numbers; it may leave bad ones out."""
 
 # For each view: how many cells are remembered, and the ridge of its whitening.
-_SIZES, _RIDGES = (1024, 2048, 8192), (0, 0, 0.1)
+_SIZES, _RIDGES = (1024, 256, 256, 8192), (0, 0, 0, 0.1)
 # For each view, over all images: cells drawn at random, and cells chosen for being rare.
 _COMMON, _RARE = 30_000, 50_000
-_FEWEST_WHOLE = 8
+_FEWEST_WHOLE, _MANY = 8, 100
 _MOST_HELD_OUT, _FEWEST_HELD_OUT, _MOST_PIXELS_HELD_OUT = 400, 20, 2**29
 _LEAST_PIECE = 2 * SIDE
-_FLOOR = 2e-3
+_FLOOR, _DRIFT = 2e-3, 2e-2
+# Cells that are nearer than this, in any view, are made from some of the same pixels.
+_GUARD = 6
 
 
 class Sample(NamedTuple):
@@ -39,9 +40,19 @@ class Sample(NamedTuple):
 
     vectors: Array
     owners: Array
-    """The number of the piece that each is from."""
+    """(cell, 3): the number of the image that each is from, and its row and column there."""
     common: int
     """So many of the first were drawn at random."""
+
+
+class Known(NamedTuple):
+    """What was learned of one view."""
+
+    memory: Memory
+    remembered: Sample
+    """The memory's cells before they were whitened."""
+    drawn: Sample | None
+    """What the whitening was fitted to, if a single image has much of a share in that."""
 
 
 def train_model(each: Each, count: int, false_alarms: float) -> tuple[Model, dict[int, float]]:
@@ -69,7 +80,7 @@ def train_model(each: Each, count: int, false_alarms: float) -> tuple[Model, dic
     scores = np.concatenate(list(peaks.values())).astype(np.float32)
     if len(scores) < 4:
         raise InputError("too little of the good images is visible; give more or larger ones")
-    memories = [memory for memory, _ in known]
+    memories = [view.memory for view in known]
     model = Model(memories, levels, scores, pieces, len(numbers), area, false_alarms)
     return model, {number: float(found.max(initial=0)) for number, found in peaks.items()}
 
@@ -78,7 +89,7 @@ def _pieces_for(count: int) -> int:
     return 1 if count >= _FEWEST_WHOLE else next(n for n in (4, 9, 16) if n * count >= 16)
 
 
-def _cuts(view: Cells, pieces: int) -> Array:
+def _cuts(view: View, pieces: int) -> Array:
     """The piece of each cell. The pieces are about square, and about equally full."""
     rows, columns = view.valid.shape
     across = min(
@@ -105,7 +116,7 @@ def _sample(count: int, pieces: int, image: ArrayLike, number: int) -> tuple[int
     common, rare = -(-_COMMON // count), -(-_RARE // count)
     samples = []
     for view in views:
-        vectors, owners = view.vectors[view.valid], _cuts(view, pieces)[view.valid]
+        vectors = view.vectors[view.valid]
         order = np.argsort(uniform(number, len(vectors)), kind="stable")
         kept, rest = order[:common], order[common:]
         if len(rest) > rare:
@@ -115,36 +126,69 @@ def _sample(count: int, pieces: int, image: ArrayLike, number: int) -> tuple[int
             odd = odd[: 4 * rare] if rare < 2048 else odd[:rare]
             rest = rest[odd[farthest_first(own[odd], rare)]]
         taken = np.concatenate([kept, rest])
-        samples.append(Sample(vectors[taken], owners[taken] + np.int64(number * pieces), len(kept)))
+        owners = np.column_stack([np.full(len(taken), number), np.argwhere(view.valid)[taken]])
+        samples.append(Sample(vectors[taken], owners.astype(np.int32), len(kept)))
     return int(np.prod(np.shape(image)[:2])), samples
 
 
-def _remember(view: int, samples: Sequence[Sample], pieces: int) -> tuple[Memory, Array]:
-    common = np.concatenate([sample.vectors[: sample.common] for sample in samples])
-    # Few images cannot show what belongs where.
-    ignored = PLACE if pieces > 1 and view == len(_SIZES) - 1 else []
+def _whitening(view: int, common: Array, pieces: int) -> Memory:
+    # Few images cannot show what belongs where, or how the tone drifts from image to image.
+    is_unsure = pieces > 1 and view == len(_SIZES) - 1
+    ignored, floor = (PLACE, _DRIFT) if is_unsure else ([], _FLOOR)
+    common = common.copy()
     common[:, ignored] = 0
-    memory = Memory.fit(common, len(common), floor=_FLOOR, ridge=_RIDGES[view])
+    memory = Memory.fit(common, len(common), floor=floor, ridge=_RIDGES[view])
     memory.whitening[ignored] = 0
-    cells = memory.whiten(np.concatenate([sample.vectors for sample in samples]))
-    chosen = farthest_first(cells, _SIZES[view])
+    return memory
+
+
+def _remember(view: int, samples: Sequence[Sample], pieces: int) -> Known:
+    vectors = np.concatenate([sample.vectors for sample in samples])
     owners = np.concatenate([sample.owners for sample in samples])
-    return memory._replace(cells=cells[chosen]), owners[chosen]
+    is_drawn = np.concatenate([np.arange(len(s.vectors)) < s.common for s in samples])
+    drawn = Sample(vectors[is_drawn], owners[is_drawn], int(is_drawn.sum()))
+    memory = _whitening(view, drawn.vectors, pieces)
+    cells = memory.whiten(vectors)
+    chosen = farthest_first(cells, _SIZES[view])
+    return Known(
+        memory._replace(cells=cells[chosen]),
+        Sample(vectors[chosen], owners[chosen], 0),
+        drawn if len(samples) < _MANY else None,
+    )
+
+
+def _without(view: int, known: Known, number: int, places: Array, pieces: int) -> Memory:
+    """The memory as it would be without the piece at `places` of image `number`."""
+    memory, remembered, drawn = known
+    if drawn and (apart := _are_apart(drawn.owners, number, places, pieces)).any():
+        memory = _whitening(view, drawn.vectors[apart], pieces)
+    others = remembered.vectors[_are_apart(remembered.owners, number, places, pieces)]
+    return memory._replace(cells=memory.whiten(others if len(others) else remembered.vectors))
 
 
 def _held_out(
-    known: Sequence[tuple[Memory, Array]], pieces: int, image: ArrayLike, number: int
+    known: Sequence[Known], pieces: int, image: ArrayLike, number: int
 ) -> tuple[list[Array], Array]:
     views, maps = views_of(image), []
-    for (memory, owners), view in zip(known, views, strict=True):
+    for index, view in enumerate(views):
         vectors, cuts = view.vectors[view.valid], _cuts(view, pieces)[view.valid]
-        distances = np.zeros(len(vectors), np.float32)
-        for piece in range(pieces):
-            others = memory.cells[owners != number * pieces + piece]
-            rest = memory._replace(cells=others) if len(others) else memory
-            distances[cuts == piece] = rest.distances(vectors[cuts == piece])
-        maps.append(smoothed(len(maps), distances, view.valid))
+        distances, places = np.zeros(len(vectors), np.float32), np.argwhere(view.valid)
+        for inside in (cuts == piece for piece in np.unique(cuts)):
+            memory = _without(index, known[index], number, places[inside], pieces)
+            distances[inside] = memory.distances(vectors[inside])
+        maps.append(smoothed(distances, view.valid))
     return maps, np.where(views[0].valid, _cuts(views[0], pieces), np.int8(-1))
+
+
+def _are_apart(owners: Array, number: int, places: Array, pieces: int) -> Array:
+    """Which remembered cells share no pixels with the piece at `places` of image `number`."""
+    apart: Array = owners[:, 0] != number
+    if pieces > 1 and not apart.all():
+        at = owners[:, 1:]
+        gaps = np.maximum(places.min(axis=0) - at, at - places.max(axis=0)).max(axis=1)
+        # Of a small image, the farthest cells have to serve.
+        apart |= gaps >= max(min(_GUARD, np.quantile(gaps[~apart], 0.75)), 1)
+    return apart
 
 
 def _peaks(scores: Array, cuts: Array) -> Array:

@@ -1,11 +1,13 @@
-"""The three ways in which an inspector looks at an image. Stored models depend on every number.
+"""The four ways in which an inspector looks at an image. Stored models depend on every number.
 
 - Near: each 8x8 cell by itself, which shows spots, holes and broken threads.
-- Pooled: the same moments over about 25 pixels. There the texture's own noise averages out, and
-  faint cracks show.
+- Along the rows, and along the columns: the same moments over a streak of about 50 pixels. There
+  the texture's own noise averages out, and faint cracks and threads show.
 - Wide: tone and contrast over about 50 pixels, how they change from side to side, and the place in
   the image. That shows stains and areas with another finish.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +17,6 @@ from bglamtool.core.errors import InputError
 from bglamtool.core.memory import check_memory_for
 from bglamtool.inspection.cells import (
     DIRECTIONS,
-    Cells,
     cell_means,
     pair_moments,
     smooth,
@@ -24,7 +25,7 @@ from bglamtool.inspection.cells import (
 from bglamtool.inspection.grids import blurred, filled, halved
 
 SIDE = 8
-FEATURES = (26, 26, 25)
+FEATURES = (26, 26, 26, 25)
 # The features of the wide view that are its place in the image.
 PLACE = [16, 24]
 _LEAST_SIDE = 2 * SIDE
@@ -37,7 +38,13 @@ _TINT = np.float32(0.25)
 _REACH = 6
 
 
-def views_of(image: ArrayLike) -> list[Cells]:
+class View(NamedTuple):
+    vectors: Array
+    """(rows, columns, features)."""
+    valid: Array
+
+
+def views_of(image: ArrayLike) -> list[View]:
     """They are the same at any exposure and bit depth."""
     pixels = as_image(image)
     if min(pixels.shape[:2]) < _LEAST_SIDE:
@@ -58,12 +65,18 @@ def views_of(image: ArrayLike) -> list[Cells]:
     return _views(filled(cells, valid), valid)
 
 
-def _views(cells: Array, valid: Array) -> list[Cells]:
-    coarse, seen = halved(cells), halved(valid.astype(np.float32)) > 0
+def _views(cells: Array, valid: Array) -> list[View]:
+    def seen(*axes: int) -> Array:
+        return halved(valid.astype(np.float32), axes) > 0
+
+    # The coarsest moments and the tone are for the wide view alone.
+    fine = np.concatenate([cells[..., :24], cells[..., -2:]], axis=-1)
+    streaks = [blurred(blurred(halved(fine, (a,)), 3, (a,)), 1, (1 - a,)) for a in (1, 0)]
     return [
-        Cells(_strengths(cells), valid, SIDE),
-        Cells(_strengths(blurred(coarse, 1)), seen, 2 * SIDE),
-        Cells(_surroundings(blurred(coarse, 3)), seen, 2 * SIDE),
+        View(_strengths(fine), valid),
+        View(_strengths(streaks[0]), seen(1)),
+        View(_strengths(streaks[1]), seen(0)),
+        View(_surroundings(blurred(halved(cells, (0, 1)), 3)), seen(0, 1)),
     ]
 
 
@@ -95,6 +108,8 @@ def _tones(colours: Array, used: Array | None) -> tuple[Array, Array]:
         gray /= 3
         red, green, blue = (np.log(mean + _PEDESTAL) for mean in means)
         tints = _TINT * np.stack([red - green, blue - green], axis=-1)
+    if used is not None:
+        gray[~used] = 1
     gray += _PEDESTAL
     return np.log(gray, out=gray), tints
 

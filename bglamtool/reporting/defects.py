@@ -72,7 +72,9 @@ def sheet_of(groups: Mapping[str, Sequence[tuple[Image.Image, str, str]]]) -> Ar
 def _drawn(picture: Image.Image, found: Inspection) -> Image.Image:
     picture = picture.convert("RGB")
     rows, columns = found.shape
-    shares = found.cells / found.threshold
+    # The halo of a strong defect would hide the image.
+    shares = found.cells / max(found.threshold, found.score / 1.5)
+    shares = np.where(found.mask()[:: found.side, :: found.side], np.maximum(shares, 1), shares)
     layers = [np.interp(shares, _STOPS, values).astype(np.uint8) for values in _COLOURS]
     extent = 0, 0, columns / found.side, rows / found.side
     wash = Image.fromarray(np.dstack(layers)).resize(
