@@ -11,14 +11,9 @@ import numpy as np
 from bglamtool.core.arrays import Array
 from bglamtool.inspection.grids import blurred, enlarged
 
-# The band of a cell that is so many cells from the top or left; the other sides mirror it.
-_MIDDLE = 3
-_BANDS = np.array([0, 1, 2, 2, _MIDDLE], np.int8)
-BANDS = 2 * _MIDDLE + 1
-# Fewer images than this cannot show that one side is calmer than its opposite.
-_FEWEST_SIDED = 20
-_DEPTHS = _MIDDLE - np.abs(np.arange(BANDS) - _MIDDLE)
-_FOLDED = _DEPTHS[:, None] * BANDS + _DEPTHS
+# The band of a cell that is so many cells from the border. The last is the middle.
+_BANDS = np.array([0, 1, 2, 2, 3], np.int8)
+BANDS = 4
 _BLURS = 2
 # Good images differ most in the wide view, so it counts least.
 _WIDE = 0.2
@@ -39,21 +34,17 @@ def levels_of(maps: Sequence[Array]) -> Array:
     """(2, bands, bands): the usual distance and the spread, from one view's maps of good images."""
     values = np.concatenate([one[~np.isnan(one)] for one in maps])
     zones = np.concatenate([_zones(one.shape)[~np.isnan(one)] for one in maps])
-    if len(maps) < _FEWEST_SIDED:
-        zones = _FOLDED.take(zones)
-    middle = values[zones == BANDS**2 // 2]
+    middle = values[zones == zones.max()]
     middle = middle if len(middle) > _BORROWED else values
     centre = float(np.median(middle))
-    usual, spread = np.full(BANDS**2, centre), np.zeros(BANDS**2)
+    usual, tails = np.full(BANDS**2, centre), np.zeros(BANDS**2)
     for zone in np.unique(zones):
         own = values[zones == zone]
         usual[zone] += (np.median(own) - centre) * len(own) / (len(own) + _BORROWED)
-        spread[zone] = _tail(own - usual[zone])
-    spread = np.maximum(spread, max(_tail(middle - centre), _LEAST_SPREAD)).reshape(BANDS, BANDS)
-    spread = np.maximum(spread, np.maximum(spread[_MIDDLE], spread[:, _MIDDLE, None]))
+        tails[zone] = _tail(own - usual[zone])
+    spread = np.maximum(tails, max(_tail(middle - centre), _LEAST_SPREAD)).reshape(BANDS, BANDS)
+    spread = np.maximum(spread, np.maximum(spread[-1:], spread[:, -1:]))
     levels = np.stack([usual.reshape(BANDS, BANDS), spread]).astype(np.float32)
-    if len(maps) < _FEWEST_SIDED:
-        levels = levels.reshape(2, -1)[:, _FOLDED]
     levels[1] *= max(np.median([_excess(one, levels).max() for one in maps]), 1)
     return levels
 
@@ -81,6 +72,6 @@ def _tail(excess: Array) -> float:
 def _zones(shape: tuple[int, ...]) -> Array:
     def bands(count: int) -> Array:
         before = _BANDS.take(np.arange(count), mode="clip")
-        return np.where(before <= before[::-1], before, BANDS - 1 - before[::-1])
+        return np.minimum(before, before[::-1])
 
     return bands(shape[0])[:, None] * np.int8(BANDS) + bands(shape[1])
