@@ -4,8 +4,8 @@ import numpy as np
 
 from bglamtool.core.arrays import Array
 
-_BINS_AN_OCTAVE, _OCTAVES = 512, 24
-BINS = _BINS_AN_OCTAVE * _OCTAVES
+_BINS_A_UNIT = 1024
+BINS = 16 * _BINS_A_UNIT
 
 
 def auroc(good: Array, bad: Array) -> float | None:
@@ -24,7 +24,7 @@ def auroc_of_counts(good: Array, bad: Array) -> float | None:
 
 def pixel_counts(heat: Array, truth: Array | None) -> Array:
     """Histograms of the scores of the good pixels, and of those that `truth` marks."""
-    octaves = np.log2(np.maximum(heat, np.float32(1e-9))) + _OCTAVES // 2
-    bins = (octaves * _BINS_AN_OCTAVE).clip(0, BINS - 1).astype(np.uint16)
+    # Scores have either sign, and a long tail.
+    bins = (np.arcsinh(heat) * _BINS_A_UNIT + BINS // 4).clip(0, BINS - 1).astype(np.uint16)
     bad = np.bincount(bins[:0, 0] if truth is None else bins[truth], minlength=BINS)
     return np.stack([np.bincount(bins.ravel(), minlength=BINS) - bad, bad])

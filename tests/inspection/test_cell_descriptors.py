@@ -65,7 +65,7 @@ def test_rare_cells_are_remembered():
 
 
 def test_auroc_is_that_of_scikit_learn():
-    scores, truth = noise(20, 20).round(1), noise(20, 20, seed=1) > 0.7
+    scores, truth = noise(20, 20).round(1) - 0.5, noise(20, 20, seed=1) > 0.7
     scores[truth] += 0.25
     plain = roc_auc_score(truth.ravel(), scores.ravel())
     assert auroc(scores[~truth], scores[truth]) == pytest.approx(plain)

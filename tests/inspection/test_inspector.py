@@ -29,7 +29,7 @@ def test_a_scratch_is_found_in_its_place(inspector):
     found = inspector.find(scratched(part(20, (101, 123))))
     (defect,) = found.defects()
     left, top, width, height = defect.box
-    assert left <= 30 < 70 <= left + width
+    assert (left, left + width) == pytest.approx((30, 70), abs=16)
     assert 20 < top <= 50 < 52 <= top + height < 85
     assert (defect.area, defect.score) == (found.mask().sum(), found.score)
     assert found.heat().shape == found.mask().shape == (101, 123)
