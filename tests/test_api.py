@@ -55,4 +55,6 @@ def test_every_parameter_is_explained(thing):
     assert thing.__doc__
     is_record = dataclasses.is_dataclass(thing) or hasattr(thing, "_fields")
     explained = explained_fields(thing) if is_record else explained_arguments(thing)
-    assert explained == [name for name in inspect.signature(thing).parameters if name != "self"]
+    names = [name for name in inspect.signature(thing).parameters if name != "self"]
+    # A record's keyword-only fields move to the end of its signature.
+    assert (sorted(explained) == sorted(names)) if is_record else (explained == names)

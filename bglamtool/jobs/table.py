@@ -3,6 +3,7 @@
 A job is a function of a `Batch`, its input paths, and keywords that are its command's options.
 """
 
+import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
@@ -77,7 +78,7 @@ def run_job(
     records: list[Record] = []
     options = {name: _as_text(value) for name, value in options.items()}
     options |= {"jobs": jobs, "threads": threads, "scheduler": scheduler}
-    output = Output(records.append, has_bar=progress)
+    output = Output(lambda record: records.append(json.loads(json.dumps(record))), has_bar=progress)
     batch = run_into(output, command, [os.fspath(path) for path in inputs], options)
     return JobReport(records, batch.failed, batch.status)
 
