@@ -43,6 +43,7 @@ RUNNING = ("seed", "threads", "jobs", "scheduler", "skip_existing", "as_json", "
 SHARED = (*RUNNING, *IMAGES, *VOLUMES, *MASKS)
 TOPICS = {
     "Synthesis": ("synthesis", "evaluation.model_building"),
+    "Photographs": ("imaging",),
     "Analysis": ("aura",),
     "Evaluation and comparison": ("evaluation",),
     "Classification": ("classification",),
