@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bglamtool.classification.features import FeatureSpec, has_colour, ranges_of
 from bglamtool.classification.machine import Label
-from bglamtool.classification.training import Sample, samples_of, train
+from bglamtool.classification.training import Sample, ranks_in_class, samples_of, train
 from bglamtool.core.arrays import Array
 from bglamtool.core.errors import InputError, check_integer
 from bglamtool.core.seeds import derive, uniform
@@ -67,11 +67,8 @@ class Splits(NamedTuple):
 
     def training_mask(self, owners: Array, repeat: int) -> Array:
         # Not numpy.random, whose streams may change with its version.
-        order = np.lexsort((uniform(derive(self.seed, repeat), len(owners)), owners))
-        ranks = np.arange(len(owners)) - np.searchsorted(owners[order], owners[order])
-        chosen = np.zeros(len(owners), bool)
-        chosen[order[ranks < self.train_per_class]] = True
-        return chosen
+        draws = uniform(derive(self.seed, repeat), len(owners))
+        return ranks_in_class(owners, draws) < self.train_per_class
 
 
 class GivenSplit(NamedTuple):

@@ -114,7 +114,7 @@ def _evening_shifts(
     sizes = np.bincount(owners)
     if sizes.max() < _UNEVEN * sizes.min() or not len(machine.weights):
         return np.zeros(len(sizes))
-    ranks = _ranks(owners)
+    ranks = ranks_in_class(owners)
     share = min(1, _MOST_CALIBRATION_IMAGES / len(owners))
     taken = ranks < np.maximum(sizes * share, 2 * _HELD_OUT_SHARE)[owners]
     # The only image of a class cannot be spared.
@@ -137,9 +137,9 @@ def _evening_shifts(
     return np.where(is_measured, shifts - shifts[is_measured].mean(), 0)
 
 
-def _ranks(owners: Array) -> Array:
-    """Each image's number within its class."""
-    order = np.argsort(owners, kind="stable")
+def ranks_in_class(owners: Array, keys: Array | None = None) -> Array:
+    """Each image's number within its class, in the order of `keys`, or else as given."""
+    order = np.lexsort((owners,) if keys is None else (keys, owners))
     ranks = np.empty_like(order)
     ranks[order] = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
     return ranks
@@ -240,7 +240,7 @@ def _calibrated(
     shifts: Array,
 ) -> Machine:
     """Sets confidence and reach by how a second machine does on images that it has not seen."""
-    ranks = _ranks(owners)
+    ranks = ranks_in_class(owners)
     taken = ranks < max(2, _MOST_CALIBRATION_IMAGES // len(machine.classes))
     held = taken & (ranks % _HELD_OUT_SHARE == 1)
     if not held.any():

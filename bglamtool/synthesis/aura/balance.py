@@ -30,18 +30,11 @@ class Balance:
         return (self._prices - self._prices.min()).astype(np.float32).take(self._parts)
 
 
-class Squares:
-    """Cuts an example into about the same squares at every level."""
-
-    def __init__(self, weights: Array) -> None:
-        self._side = max(4, round(np.count_nonzero(weights) ** 0.5 / _SQUARES_ACROSS))
-        self._across = weights.shape[1] // self._side + 2
-        self.count = (weights.shape[0] // self._side + 2) * self._across
-
-    def parts(self, number: int, places: tuple[int, ...], margin: int) -> Array:
-        """At level `number`, for places whose centres lie `margin` pixels further on."""
-        down, right = (((np.arange(n) + margin) << number) // self._side for n in places)
-        return (down[:, None] * self._across + right).astype(np.int32)
+def square_parts(weights: Array, places: tuple[int, ...], margin: int) -> Array:
+    """Cuts an example into squares, for `places` whose centres lie `margin` pixels further on."""
+    side = max(4, round(np.count_nonzero(weights) ** 0.5 / _SQUARES_ACROSS))
+    down, right = ((np.arange(count) + margin) // side for count in places)
+    return (down[:, None] * (weights.shape[1] // side + 2) + right).astype(np.int32)
 
 
 def contrast_classes(contrasts: Array, allowed: Array) -> Array:

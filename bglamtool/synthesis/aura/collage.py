@@ -22,7 +22,7 @@ from bglamtool.core.arrays import Array
 from bglamtool.core.seeds import derive
 from bglamtool.core.threads import map_threads
 from bglamtool.imaging.pyramid import binomial_sums
-from bglamtool.synthesis.aura.balance import Squares
+from bglamtool.synthesis.aura.balance import square_parts
 from bglamtool.synthesis.aura.steering import Steering
 
 
@@ -152,8 +152,9 @@ def _prepare(
         return padded.reshape(len(padded) * line, *values.shape[2:])
 
     features = _features(level.appearance)
-    centre, deviations = features[used].mean(axis=0), features[used].std(axis=0)
-    reach = min(np.abs(features[used] - centre).max(), _MOST_DEVIATIONS * deviations.max())
+    known = features[used]
+    centre, deviations = known.mean(axis=0), known.std(axis=0)
+    reach = min(np.abs(known - centre).max(), _MOST_DEVIATIONS * deviations.max())
     gain = 127 / max(float(reach), 1e-6)
     unit = max(1.0, float(deviations.sum() * gain) ** 2)
 
@@ -162,8 +163,7 @@ def _prepare(
             ((values - centre) * gain + 128.5).clip(0, 255).astype(np.uint8).view(np.uint64)[..., 0]
         )
 
-    squares = Squares(level.weights)
-    parts = squares.parts(0, used.shape, 0)
+    parts = square_parts(level.weights, used.shape, 0)
     shares = np.bincount(parts[used], level.weights[used]) / level.weights.sum()
     wanted, weights = steering.guides_at(number, level.guides.shape[2])
     if steering.painted is not None and not steering.firmness:

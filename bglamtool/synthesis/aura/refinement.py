@@ -16,7 +16,7 @@ from bglamtool.core.seeds import derive, uniform
 from bglamtool.imaging.windows import whole_windows
 from bglamtool.synthesis.aura import AuraOptions
 from bglamtool.synthesis.aura.alignment import align_pieces
-from bglamtool.synthesis.aura.balance import Balance, Squares, contrast_classes
+from bglamtool.synthesis.aura.balance import Balance, contrast_classes, square_parts
 from bglamtool.synthesis.aura.collage import can_paste, paste_pieces
 from bglamtool.synthesis.aura.patchwork import HALF, PATCH_SHAPE, Patchwork
 from bglamtool.synthesis.aura.sampler import Report
@@ -104,9 +104,9 @@ def refine(
 
 def _lay_out(work: Patchwork, level: Level, room: float, depth: int, key: int) -> None:
     """Matches and blends, while prices keep every part of the example in use."""
-    squares, (height, width) = Squares(level.weights), work.allowed.shape
+    height, width = work.allowed.shape
     shares = work.allowed * level.weights[:height, :width]
-    balances = [Balance(squares.parts(0, (height, width), HALF), shares, room)]
+    balances = [Balance(square_parts(level.weights, (height, width), HALF), shares, room)]
     if room < 1:
         # An output too small to hold every part of the example can still hold every contrast.
         classes = contrast_classes(work.place_contrasts, work.allowed)
